@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace CLI {
+class App;
+}
+
+namespace hushtally {
+
+// Declares a subcommand's flags. Each can also come from HUSHTALLY_<FLAG> or from --config; the
+// command line wins over the environment, and that over the file.
+class Flags {
+ public:
+  explicit Flags(CLI::App& app) : app_(app) {}
+
+  // Flags added from here on are listed under `heading` in the help.
+  void Section(std::string heading) { section_ = std::move(heading); }
+
+  // --name VALUE, where `value_name` stands for VALUE in the help. T is std::string, uint32_t,
+  // uint64_t or double, or a std::optional or std::vector of one. What `target` holds is the
+  // default.
+  template <typename T>
+  void Add(const std::string& name, const std::string& value_name, T& target,
+           const std::string& help);
+
+  // --name, with no value.
+  void AddSwitch(const std::string& name, bool& target, const std::string& help);
+
+  // The arguments that follow no flag.
+  void AddPositional(const std::string& name, std::vector<std::string>& target,
+                     const std::string& help);
+
+ private:
+  CLI::App& app_;
+  std::string section_ = "Options";
+};
+
+}  // namespace hushtally

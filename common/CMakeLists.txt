@@ -1,0 +1,14 @@
+hushtally_library(hushtally_crypto crypto
+  PUBLIC absl::status absl::statusor absl::strings absl::str_format
+  PRIVATE PkgConfig::sodium OpenSSL::Crypto)
+hushtally_library(hushtally_secagg secagg
+  PUBLIC hushtally_crypto
+  PRIVATE hwy::hwy Boost::boost)
+hushtally_library(hushtally_encoding encoding
+  PUBLIC hushtally_secagg
+  PRIVATE PkgConfig::sodium PkgConfig::utf8proc Boost::boost)
+hushtally_library(hushtally_privacy privacy
+  PUBLIC hushtally_encoding
+  PRIVATE Boost::boost Eigen3::Eigen)
+hushtally_library(hushtally_plan plan
+  PUBLIC hushtally_privacy hushtally_messages)

@@ -1,0 +1,20 @@
+// What either side will accept. These bound the memory and work that a peer can ask for.
+#pragma once
+
+#include <cstdint>
+
+namespace hushtally {
+
+inline constexpr uint32_t kProtocolVersion = 1;
+
+inline constexpr uint32_t kMinClients = 2;
+inline constexpr uint32_t kMaxClients = 1'000'000;
+inline constexpr uint32_t kMaxNeighbours = 2'048;
+inline constexpr uint64_t kMaxCells = uint64_t{1} << 22;
+inline constexpr uint64_t kMaxVectorBytes = uint64_t{16} << 20;
+inline constexpr uint32_t kMaxItemBytes = 4'096;
+inline constexpr uint64_t kMaxDomainSize = uint64_t{1} << 60;
+inline constexpr uint64_t kMaxDictionaryBytes = uint64_t{256} << 20;
+inline constexpr uint64_t kDictionaryPartBytes = uint64_t{1} << 20;
+
+}  // namespace hushtally

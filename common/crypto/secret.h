@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+namespace hushtally {
+
+// Overwrites memory in a way that the compiler cannot drop.
+void Wipe(void* data, size_t size);
+
+// 32 secret bytes that move, wipe themselves, and cannot be copied or printed. `Tag` keeps one kind
+// of secret from being passed for another.
+template <typename Tag>
+class Secret {
+ public:
+  static constexpr size_t kSize = 32;
+
+  Secret() = default;
+  Secret(Secret&& other) noexcept : bytes_(other.bytes_) { other.Clear(); }
+  Secret& operator=(Secret&& other) noexcept {
+    if (this != &other) {
+      bytes_ = other.bytes_;
+      other.Clear();
+    }
+    return *this;
+  }
+  ~Secret() { Clear(); }
+
+  std::span<const uint8_t, kSize> bytes() const { return bytes_; }
+  std::span<uint8_t, kSize> mutable_bytes() { return bytes_; }
+
+ private:
+  void Clear() { Wipe(bytes_.data(), kSize); }
+
+  std::array<uint8_t, kSize> bytes_{};
+};
+
+}  // namespace hushtally

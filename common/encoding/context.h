@@ -1,0 +1,26 @@
+// Each encoding overloads three functions on its parameters:
+//   CheckParameters  whether untrusted parameters are sound, in bounded time and memory;
+//   ShapeOf          the cells and the modulus, for parameters that have passed;
+//   Encode           one client's cells, each below the modulus, for a canonical item.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "common/crypto/random.h"
+#include "common/encoding/dictionary.h"
+#include "common/encoding/parameters.h"
+#include "common/secagg/cohort.h"
+#include "common/secagg/modulus.h"
+
+namespace hushtally {
+
+// What an encoding may know of its round.
+struct EncodingContext {
+  RoundId round_id{};
+  Domain domain;
+  Cohort cohort;
+  const Dictionary* dictionary = nullptr;  // Given to Encode where the encoding needs it.
+};
+
+}  // namespace hushtally

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "common/encoding/context.h"
+
+namespace hushtally {
+
+absl::Status CheckParameters(const DistinctSketchParameters& parameters,
+                             const EncodingContext& context);
+VectorShape ShapeOf(const DistinctSketchParameters& parameters, const EncodingContext& context);
+std::vector<uint64_t> Encode(const DistinctSketchParameters& parameters,
+                             const EncodingContext& context, std::string_view item, Random& random);
+
+}  // namespace hushtally

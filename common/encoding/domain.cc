@@ -1,0 +1,100 @@
+#include "common/encoding/domain.h"
+
+#include <utf8proc.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cstdlib>
+#include <memory>
+
+#include "common/base/limits.h"
+
+namespace hushtally {
+namespace {
+
+// Unicode's White_Space property.
+bool IsWhiteSpace(utf8proc_int32_t code) {
+  if (code < 0xA0) return code == ' ' || code == 0x85 || (code >= '\t' && code <= '\r');
+  const utf8proc_category_t category = utf8proc_category(code);
+  return category == UTF8PROC_CATEGORY_ZS || category == UTF8PROC_CATEGORY_ZL ||
+         category == UTF8PROC_CATEGORY_ZP;
+}
+
+// `text` is valid UTF-8.
+std::string TrimWhiteSpace(std::string_view text) {
+  size_t begin = text.size();
+  size_t end = 0;
+  for (size_t at = 0; at < text.size();) {
+    utf8proc_int32_t code = 0;
+    const auto length = static_cast<size_t>(utf8proc_iterate(
+        AsBytes(text).data() + at, static_cast<utf8proc_ssize_t>(text.size() - at), &code));
+    if (!IsWhiteSpace(code)) {
+      begin = std::min(begin, at);
+      end = at + length;
+    }
+    at += length;
+  }
+  return begin < end ? std::string(text.substr(begin, end - begin)) : std::string();
+}
+
+absl::StatusOr<std::string> MapUnicode(std::string_view text, int options) {
+  utf8proc_uint8_t* mapped = nullptr;
+  const utf8proc_ssize_t size =
+      utf8proc_map(AsBytes(text).data(), static_cast<utf8proc_ssize_t>(text.size()), &mapped,
+                   static_cast<utf8proc_option_t>(options | UTF8PROC_STABLE));
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(mapped, std::free);
+  if (size < 0) return Invalid("the item is not valid UTF-8");
+  return ToString({mapped, static_cast<size_t>(size)});
+}
+
+}  // namespace
+
+absl::Status CheckDomain(const Domain& domain) {
+  if (domain.kind == Domain::Kind::kStrings) {
+    if (domain.max_item_bytes == 0 || domain.max_item_bytes > kMaxItemBytes) {
+      return Invalid("--max-item-bytes must be from 1 to ", kMaxItemBytes);
+    }
+  } else if (domain.size == 0 || domain.size > kMaxDomainSize) {
+    return Invalid("--domain-size, or the size of a dictionary, must be from 1 to 2^60");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::string> NormalizeText(std::string_view text, bool fold_case) {
+  // Normalising is quadratic in a run of combining marks. Trimming and composing do shorten a text,
+  // so the limit itself is applied afterwards.
+  if (text.size() > 4 * kMaxItemBytes) {
+    return Invalid("the item is too long: the limit is ", kMaxItemBytes, " bytes");
+  }
+  // Folding the decomposed form is Unicode's canonical caseless match.
+  HT_ASSIGN_OR_RETURN(std::string mapped,
+                      MapUnicode(text, fold_case ? UTF8PROC_DECOMPOSE : UTF8PROC_COMPOSE));
+  if (fold_case) {
+    HT_ASSIGN_OR_RETURN(mapped, MapUnicode(mapped, UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD));
+  }
+  std::string trimmed = TrimWhiteSpace(mapped);
+  if (trimmed.size() > kMaxItemBytes) {
+    return Invalid("the item is too long: the limit is ", kMaxItemBytes, " bytes");
+  }
+  return trimmed;
+}
+
+absl::StatusOr<std::string> CanonicalItem(const Domain& domain, std::string_view text) {
+  HT_ASSIGN_OR_RETURN(std::string item, NormalizeText(text, domain.fold_case));
+  if (item.empty()) return Invalid("the item is empty");
+  if (domain.kind == Domain::Kind::kStrings && item.size() > domain.max_item_bytes) {
+    return Invalid("the item is too long: --max-item-bytes is ", domain.max_item_bytes);
+  }
+  if (domain.kind != Domain::Kind::kIntegers) return item;
+
+  uint64_t value = 0;
+  const char* const end = item.data() + item.size();
+  const auto [stop, error] = std::from_chars(item.data(), end, value);
+  if (error != std::errc() || stop != end || value >= domain.size) {
+    return Invalid("the item is out of range: with --domain-size ", domain.size,
+                   " it must be an integer from 0 to ", domain.size - 1);
+  }
+  return std::to_string(value);
+}
+
+}  // namespace hushtally

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "common/encoding/context.h"
+
+namespace hushtally {
+
+absl::Status CheckParameters(const PowerSumParameters& parameters, const EncodingContext& context);
+VectorShape ShapeOf(const PowerSumParameters& parameters, const EncodingContext& context);
+std::vector<uint64_t> Encode(const PowerSumParameters& parameters, const EncodingContext& context,
+                             std::string_view item, Random& random);
+
+}  // namespace hushtally

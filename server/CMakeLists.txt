@@ -1,0 +1,17 @@
+hushtally_library(hushtally_decode decode
+  PUBLIC hushtally_plan
+  PRIVATE Eigen3::Eigen Boost::boost ${FLINT_LIBRARY} ${GMP_LIBRARY} Threads::Threads)
+hushtally_library(hushtally_result result
+  PUBLIC hushtally_decode
+  PRIVATE nlohmann_json::nlohmann_json)
+hushtally_library(hushtally_server_core .
+  PUBLIC hushtally_decode absl::flat_hash_map absl::flat_hash_set Threads::Threads)
+
+if(NOT HUSHTALLY_CORE_ONLY)
+  hushtally_library(hushtally_server_storage storage
+    PUBLIC hushtally_result
+    PRIVATE SQLite::SQLite3)
+  hushtally_library(hushtally_server_rpc rpc
+    PUBLIC hushtally_server_core
+    PRIVATE hushtally_stubs gRPC::grpc++_reflection prometheus-cpp::pull)
+endif()

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/plan/plan.h"
+
+namespace hushtally {
+
+// All that the server learns from a round.
+struct RoundSum {
+  Plan plan;
+  uint32_t included = 0;
+  std::vector<uint64_t> cells;  // Without the check cells.
+};
+
+struct Estimate {
+  std::string item;
+  double count = 0;
+  double standard_error = 0;  // 0 for an exact count.
+};
+
+struct Histogram {
+  std::vector<Estimate> rows;  // Largest first, ties in byte order.
+  // The items outside the dictionary, where the encoding counts them. Its `item` is empty.
+  std::optional<Estimate> unlisted;
+  double threshold = 0;  // The least count that stands out from the noise.
+  std::vector<std::string> warnings;
+};
+
+// Which candidates a histogram lists.
+enum class Listing {
+  kStandingOut,
+  kAll,  // Every candidate, before any threshold or clamping.
+};
+
+// A private estimate of how many different items the clients hold.
+struct DistinctCount {
+  double estimate = 0;
+  uint32_t upper_bound = 0;  // A confidence bound, at least 1, that sizes the second round.
+};
+
+}  // namespace hushtally

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "server/decode/tally.h"
+
+namespace hushtally {
+
+struct SimulationReport {
+  std::vector<uint32_t> excluded;  // Positions, from 0 in input order.
+  double bytes_up = 0;             // Means a client, over all messages.
+  double bytes_down = 0;
+};
+
+// What the commands print and save.
+struct Result {
+  // One for a round; several where `query` has added cohorts up.
+  std::vector<Tally> tallies;
+  Histogram histogram;
+  std::optional<uint64_t> round;  // Its number, from 1, where the server counts its rounds.
+  std::optional<SimulationReport> simulation;
+};
+
+}  // namespace hushtally

@@ -1,0 +1,37 @@
+find_package(GTest CONFIG REQUIRED)
+find_package(rapidcheck CONFIG REQUIRED)
+
+# One program for the tests in unit/<folder>: unit/common/crypto becomes common_crypto_test.
+function(hushtally_unit_test folder)
+  file(GLOB sources CONFIGURE_DEPENDS unit/${folder}/*.cc)
+  if(NOT sources)
+    return()
+  endif()
+  string(REPLACE "/" "_" name ${folder}_test)
+  add_executable(${name} ${sources})
+  hushtally_layer_path(path)
+  target_include_directories(${name} PRIVATE ${path})
+  target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock_main)
+  # The libraries do the heavy work; optimising assertions would only slow the build.
+  target_compile_options(${name} PRIVATE -Og)
+  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
+endfunction()
+
+hushtally_unit_test(common/crypto hushtally_crypto)
+hushtally_unit_test(common/secagg hushtally_secagg hwy::hwy)
+hushtally_unit_test(common/encoding hushtally_encoding)
+hushtally_unit_test(common/privacy hushtally_privacy)
+hushtally_unit_test(common/plan hushtally_plan)
+hushtally_unit_test(client hushtally_client_core)
+hushtally_unit_test(server hushtally_server_core hushtally_client_core rapidcheck)
+hushtally_unit_test(server/decode hushtally_decode)
+hushtally_unit_test(server/result hushtally_result)
+
+if(NOT HUSHTALLY_CORE_ONLY)
+  hushtally_unit_test(client/storage hushtally_client_storage)
+  hushtally_unit_test(server/storage hushtally_server_storage SQLite::SQLite3)
+  hushtally_unit_test(cli/input hushtally_input)
+  hushtally_unit_test(cli/output hushtally_output)
+  hushtally_unit_test(cli/evaluation hushtally_evaluation hushtally_server_core
+                      hushtally_client_core)
+endif()
