@@ -1,0 +1,13 @@
+// The Gaussian mechanism, which serves as the yardstick for accuracy.
+#pragma once
+
+namespace hushtally {
+
+// The least standard deviation at which Gaussian noise hides a shift of 1 with (epsilon, delta)
+// (Balle and Wang, 2018). Epsilon is positive, and delta between 0 and 1.
+double AnalyticGaussianSigma(double epsilon, double delta);
+
+// The noise that a trusted curator adds to each count of a histogram.
+double CuratorSigma(double epsilon, double delta);
+
+}  // namespace hushtally
