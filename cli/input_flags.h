@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "cli/flags.h"
+#include "common/encoding/dictionary.h"
+
+namespace hushtally {
+
+// Reads files as people save them. A path may be "-" for standard input. An error gives the file,
+// the line and the cause, and the log says what was assumed or skipped; neither holds an item.
+class InputFlags {
+ public:
+  // --column, --dictionary-column and --input-encoding.
+  void Declare(Flags& flags);
+  // Only --input-encoding, for a command that calls nothing but ReadValue.
+  void DeclareEncoding(Flags& flags);
+
+  // Canonical items in input order; at least one.
+  absl::StatusOr<std::vector<std::string>> ReadItems(const std::string& path,
+                                                     const Domain& domain) const;
+
+  absl::StatusOr<std::shared_ptr<const Dictionary>> ReadDictionary(const std::string& path,
+                                                                   bool fold_case) const;
+
+  // The one line of a small file, such as an item or a token: trimmed, in UTF-8.
+  absl::StatusOr<std::string> ReadValue(const std::string& path) const;
+
+ private:
+  std::string column_;
+  std::string dictionary_column_;
+  std::string encoding_;
+};
+
+}  // namespace hushtally

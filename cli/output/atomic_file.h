@@ -1,0 +1,18 @@
+// Files that appear whole or not at all.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "common/base/status.h"
+
+namespace hushtally {
+
+// Whether WriteAtomically would succeed just now; InvalidArgument if not. It changes nothing.
+absl::Status CheckCanWrite(const std::string& path);
+
+// Readers see the old file or the new one, even after a crash. A symbolic link is followed, and a
+// file that is replaced keeps its permissions.
+absl::Status WriteAtomically(const std::string& path, std::string_view contents);
+
+}  // namespace hushtally

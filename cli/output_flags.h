@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/flags.h"
+#include "server/result/result.h"
+
+namespace hushtally {
+
+// Where a result goes: a table on standard output, and the files named by --out.
+class OutputFlags {
+ public:
+  // --out and --all.
+  void Declare(Flags& flags);
+
+  Listing listing() const { return all_ ? Listing::kAll : Listing::kStandingOut; }
+
+  // Call this before a round spends anybody's privacy. It leaves nothing behind.
+  absl::Status CheckWritable() const;
+
+  // Writes all that can be written, and then reports what could not. In a path, {round} stands for
+  // the round's number.
+  absl::Status Publish(const Result& result) const;
+
+ private:
+  std::vector<std::string> paths_;
+  bool all_ = false;
+};
+
+}  // namespace hushtally
