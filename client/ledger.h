@@ -1,0 +1,21 @@
+#pragma once
+
+#include "common/base/status.h"
+#include "common/privacy/cost.h"
+
+namespace hushtally {
+
+// A client's privacy budget, and what it has spent of it. Past the budget both calls give a Refused
+// error; any other error means that the account could not be read or written.
+class Ledger {
+ public:
+  virtual ~Ledger() = default;
+
+  // Whether `cost` could be spent now. It changes nothing, and so promises nothing.
+  virtual absl::Status Covers(PrivacyCost cost) = 0;
+
+  // Checks and records `cost` in one atomic, durable step. Upload only after it has succeeded.
+  virtual absl::Status Spend(PrivacyCost cost) = 0;
+};
+
+}  // namespace hushtally
