@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "cli/flags.h"
+#include "cli/input_flags.h"
+#include "common/plan/task.h"
+
+namespace hushtally {
+
+struct LoadedTask {
+  Task task;
+  std::shared_ptr<const Dictionary> dictionary;  // Null unless the domain is a dictionary.
+};
+
+// The flags that say what to count and how privately, shared by plan, simulate and serve.
+class TaskFlags {
+ public:
+  void Declare(Flags& flags);
+
+  // Reads the dictionary, if there is one. What depends on the cohort is left to MakePlan.
+  absl::StatusOr<LoadedTask> Load(const InputFlags& input) const;
+
+ private:
+  Task task_;  // The fields that a flag sets as it stands.
+  bool exact_ = false;
+  bool fold_case_ = false;
+  std::optional<std::string> dictionary_;
+  std::optional<uint64_t> domain_size_;
+  std::optional<uint32_t> max_item_bytes_;
+  std::string encoding_ = "auto";
+  std::optional<std::string> distinct_;
+};
+
+}  // namespace hushtally
