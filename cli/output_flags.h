@@ -16,8 +16,9 @@ class OutputFlags {
 
   Listing listing() const { return all_ ? Listing::kAll : Listing::kStandingOut; }
 
-  // Call this before a round spends anybody's privacy. It leaves nothing behind.
-  absl::Status CheckWritable() const;
+  // Call this before a round spends anybody's privacy. It leaves nothing behind, and refuses to
+  // replace any of the files in `inputs`.
+  absl::Status CheckWritable(const std::vector<std::string>& inputs = {}) const;
 
   // Writes all that can be written, and then reports what could not. In a path, {round} stands for
   // the round's number.

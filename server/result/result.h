@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "server/decode/tally.h"
@@ -12,6 +14,9 @@ struct SimulationReport {
   std::vector<uint32_t> excluded;  // Positions, from 0 in input order.
   double bytes_up = 0;             // Means a client, over all messages.
   double bytes_down = 0;
+  // How many included clients hold each item. Shown in the table and never saved: no noise covers
+  // it.
+  std::optional<std::map<std::string, uint64_t>> true_counts;
 };
 
 // What the commands print and save.
