@@ -22,7 +22,8 @@ class Flags {
 
   // --name VALUE, where `value_name` stands for VALUE in the help. T is std::string, uint32_t,
   // uint64_t or double, or a std::optional or std::vector of one. What `target` holds is the
-  // default.
+  // default. A vector's flag may be repeated, and takes several values at once if `value_name` ends
+  // in "...".
   template <typename T>
   void Add(const std::string& name, const std::string& value_name, T& target,
            const std::string& help);

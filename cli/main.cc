@@ -1,1 +1,53 @@
-int main() {}
+#include <spdlog/sinks/stdout_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include <csignal>
+#include <new>
+
+#include "cli/command_line.h"
+#include "cli/commands.h"
+
+namespace hushtally {
+namespace {
+
+int ExitStatus(const absl::Status& status) {
+  switch (status.code()) {
+    case absl::StatusCode::kOk:
+      return 0;
+    case absl::StatusCode::kInvalidArgument:
+      return 2;
+    case absl::StatusCode::kAborted:
+      return 3;
+    case absl::StatusCode::kPermissionDenied:
+      return 4;
+    default:
+      return 1;
+  }
+}
+
+absl::Status Run(int argc, const char* const* argv) {
+  std::vector<std::unique_ptr<Command>> commands;
+
+  try {
+    HT_ASSIGN_OR_RETURN(Command * command,
+                        ParseCommandLine(commands, HUSHTALLY_VERSION, argc, argv));
+    return command != nullptr ? command->Run() : absl::OkStatus();
+  } catch (const std::bad_alloc&) {
+    return absl::ResourceExhaustedError("out of memory");
+  }
+}
+
+}  // namespace
+}  // namespace hushtally
+
+int main(int argc, char** argv) {
+  // A closed pipe or a file size limit must fail one write, and not end the process with a result
+  // still unsaved.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  spdlog::set_default_logger(spdlog::stderr_logger_mt("hushtally"));
+  spdlog::set_pattern("%H:%M:%S %l: %v");
+  const absl::Status status = hushtally::Run(argc, argv);
+  if (!status.ok()) spdlog::error("{}", std::string(status.message()));
+  return hushtally::ExitStatus(status);
+}

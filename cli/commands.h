@@ -1,0 +1,8 @@
+// The subcommands. Each is defined in a file of its own.
+#pragma once
+
+#include <memory>
+
+#include "cli/command.h"
+
+namespace hushtally {}  // namespace hushtally
