@@ -12,6 +12,8 @@ inline constexpr uint32_t kMaxClients = 1'000'000;
 inline constexpr uint32_t kMaxNeighbours = 2'048;
 inline constexpr uint64_t kMaxCells = uint64_t{1} << 22;
 inline constexpr uint64_t kMaxVectorBytes = uint64_t{16} << 20;
+// The random words that a client expects to draw for its one-hot noise.
+inline constexpr uint64_t kMaxNoiseSteps = uint64_t{1} << 28;
 inline constexpr uint32_t kMaxItemBytes = 4'096;
 inline constexpr uint64_t kMaxDomainSize = uint64_t{1} << 60;
 inline constexpr uint64_t kMaxDictionaryBytes = uint64_t{256} << 20;

@@ -1,3 +1,4 @@
+// A private count of distinct items, modulo 2. See docs/small-domains.md.
 #pragma once
 
 #include "common/encoding/context.h"
@@ -9,5 +10,14 @@ absl::Status CheckParameters(const DistinctSketchParameters& parameters,
 VectorShape ShapeOf(const DistinctSketchParameters& parameters, const EncodingContext& context);
 std::vector<uint64_t> Encode(const DistinctSketchParameters& parameters,
                              const EncodingContext& context, std::string_view item, Random& random);
+
+// The chance that an item hashes to one given bucket of `level`.
+double BucketChance(const DistinctSketchParameters& parameters, uint32_t level);
+
+// ln(P[0] - P[1]) for a bucket that no item hashes to, once `clients` have added their flips.
+double LogEmptyBias(const DistinctSketchParameters& parameters, uint32_t clients);
+
+// The most distinct items that `clients` can hold. Those that a dictionary lacks count too.
+uint32_t MostDistinct(const Domain& domain, uint32_t clients);
 
 }  // namespace hushtally

@@ -1,3 +1,4 @@
+// A cell for each item and, with a dictionary, one for all others. See docs/small-domains.md.
 #pragma once
 
 #include "common/encoding/context.h"
@@ -8,5 +9,9 @@ absl::Status CheckParameters(const OneHotParameters& parameters, const EncodingC
 VectorShape ShapeOf(const OneHotParameters& parameters, const EncodingContext& context);
 std::vector<uint64_t> Encode(const OneHotParameters& parameters, const EncodingContext& context,
                              std::string_view item, Random& random);
+
+// The room that the modulus leaves for noise on either side of the counts. The whole cohort's noise
+// passes it in some cell with a chance under 2^-40.
+uint64_t NoiseRoom(const OneHotParameters& parameters, const Cohort& cohort);
 
 }  // namespace hushtally

@@ -8,4 +8,7 @@ struct PrivacyCost {
   double delta = 0;
 };
 
+// A factor that lifts an epsilon from a closed formula above the rounding errors in it.
+inline constexpr double kRoundUp = 1 + 1e-12;
+
 }  // namespace hushtally
