@@ -9,6 +9,6 @@ struct PrivacyCost {
 };
 
 // A factor that lifts an epsilon from a closed formula above the rounding errors in it.
-inline constexpr double kRoundUp = 1 + 1e-12;
+inline constexpr double kEpsilonMargin = 1 + 1e-12;
 
 }  // namespace hushtally

@@ -13,7 +13,7 @@ PrivacyCost CostOf(const DistinctSketchParameters& parameters, const EncodingCon
   // Replacing an item empties at most one bucket and fills at most one, for a ratio of at most
   // (1/2) / q * (1 - q) / (1/2).
   const double log_bias = LogEmptyBias(parameters, context.cohort.honest_clients());
-  return {.epsilon = std::log1p(2 * std::exp(log_bias) / -std::expm1(log_bias)) * kRoundUp,
+  return {.epsilon = std::log1p(2 * std::exp(log_bias) / -std::expm1(log_bias)) * kEpsilonMargin,
           .delta = 0};
 }
 

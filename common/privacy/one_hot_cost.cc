@@ -10,7 +10,7 @@ namespace {
 
 // Replacing an item moves two cells by one each (L1 sensitivity 2), and each move changes the
 // chance of an output by a factor of at most 1 / decay.
-double OneHotEpsilon(Dyadic decay) { return -2 * std::log(decay.value()) * kRoundUp; }
+double OneHotEpsilon(Dyadic decay) { return -2 * std::log(decay.value()) * kEpsilonMargin; }
 
 struct TailPoint {
   double count;
