@@ -19,4 +19,11 @@ inline constexpr uint64_t kMaxDomainSize = uint64_t{1} << 60;
 inline constexpr uint64_t kMaxDictionaryBytes = uint64_t{256} << 20;
 inline constexpr uint64_t kDictionaryPartBytes = uint64_t{1} << 20;
 
+inline constexpr uint32_t kMaxSketchRows = 64;
+inline constexpr uint32_t kMaxSketchTrials = 1'024;
+// Cells times trials: the random draws that a sketch asks of a client.
+inline constexpr uint64_t kMaxSketchDraws = uint64_t{1} << 26;
+// A sketch is decoded by trying every candidate.
+inline constexpr uint64_t kMaxSketchCandidates = 30'000'000;
+
 }  // namespace hushtally

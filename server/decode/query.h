@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+
+#include "server/decode/tally.h"
+
+namespace hushtally {
+
+// One histogram from the saved rounds of one or more cohorts, of any encodings, at no cost in
+// privacy. It is over `candidates`, which are canonical items, or if that is null over the rounds'
+// own domain, which they must then share. Counts are added before any threshold, and their errors
+// in quadrature. Rounds that do not add up, or cannot know a candidate, are refused with the cause.
+absl::StatusOr<Histogram> Query(std::span<const Tally> tallies, const Dictionary* candidates,
+                                Listing listing);
+
+}  // namespace hushtally
