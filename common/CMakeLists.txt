@@ -4,6 +4,7 @@ hushtally_library(hushtally_crypto crypto
 hushtally_library(hushtally_secagg secagg
   PUBLIC hushtally_crypto
   PRIVATE hwy::hwy Boost::boost)
+set_source_files_properties(secagg/lanes.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 hushtally_library(hushtally_encoding encoding
   PUBLIC hushtally_secagg
   PRIVATE PkgConfig::sodium PkgConfig::utf8proc Boost::boost)

@@ -1,6 +1,7 @@
 // What either side will accept. These bound the memory and work that a peer can ask for.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 
 namespace hushtally {
@@ -25,5 +26,8 @@ inline constexpr uint32_t kMaxSketchTrials = 1'024;
 inline constexpr uint64_t kMaxSketchDraws = uint64_t{1} << 26;
 // A sketch is decoded by trying every candidate.
 inline constexpr uint64_t kMaxSketchCandidates = 30'000'000;
+// All of a message but its vector or its part of a dictionary.
+inline constexpr uint64_t kMaxEnvelopeBytes = uint64_t{kMaxNeighbours} * 96;
+inline constexpr std::chrono::minutes kMaxHold{10};
 
 }  // namespace hushtally

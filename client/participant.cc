@@ -1,0 +1,246 @@
+#include "client/participant.h"
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "common/base/limits.h"
+#include "common/plan/wire.h"
+
+namespace hushtally {
+namespace {
+
+// A server's words, made safe for a log or a terminal.
+std::string Quoted(absl::string_view text) {
+  std::string safe(text.substr(0, 400));
+  std::ranges::replace_if(
+      safe, [](char c) { return !absl::ascii_isprint(static_cast<unsigned char>(c)); }, '?');
+  return safe;
+}
+
+absl::Status Unexpected() { return Refused("the server's reply does not fit the request"); }
+
+}  // namespace
+
+Participant::Participant(Submission submission, Random random)
+    : submission_(std::move(submission)), random_(std::move(random)) {
+  Describe();
+}
+
+void Participant::OnReply(const absl::StatusOr<Reply>& reply) {
+  if (!request_ || std::holds_alternative<v1::LeaveRequest>(*request_)) {
+    request_.reset();
+    return;
+  }
+  const absl::Status status =
+      reply.ok() ? std::visit([this](const auto& message) { return On(message); }, *reply)
+                 : OnError(reply.status());
+  if (!status.ok()) GiveUp(status);
+}
+
+void Participant::GiveUp(const absl::Status& why) {
+  if (request_ && !std::holds_alternative<v1::LeaveRequest>(*request_)) End(why, true);
+}
+
+void Participant::OnServerLost(const absl::Status& why) {
+  if (uploaded_) {
+    GiveUp(Aborted(why.message(), "; this client had uploaded, and may have been counted"));
+  } else {
+    GiveUp(session_ ? Aborted(why.message(), "; this client was not counted") : why);
+  }
+  request_.reset();
+}
+
+absl::Status Participant::OnError(const absl::Status& error) {
+  const std::string cause = Quoted(error.message());
+  switch (error.code()) {
+    case absl::StatusCode::kNotFound:
+      session_.reset();
+      // A second upload is a second release, and two exact sums can be subtracted.
+      if (uploaded_ && submission_.ledger == nullptr) {
+        return Aborted("the server lost the round after this client uploaded; only a --budget ",
+                       "lets a client upload again");
+      }
+      Narrate(absl::StrCat("starting again with fresh keys: ", cause));
+      first_round_.reset();
+      Describe();
+      return absl::OkStatus();
+    case absl::StatusCode::kAborted:
+      return Aborted(cause);
+    case absl::StatusCode::kInvalidArgument:
+    case absl::StatusCode::kPermissionDenied:
+    case absl::StatusCode::kUnauthenticated:
+      return Refused("the server refused: ", cause);
+    case absl::StatusCode::kUnimplemented:
+      return Refused("the server does not speak Hushtally's protocol version ", kProtocolVersion);
+    default:
+      return absl::UnknownError(absl::StrCat("the call failed: ", cause));
+  }
+}
+
+absl::Status Participant::Adopt(const v1::Plan& wire) {
+  const absl::StatusOr<Plan> plan = PlanFromWire(wire);
+  if (!plan.ok()) return Refused("the plan is unsound: ", plan.status().message());
+  if (session_ && (plan->domain != plan_.domain || EncodingOf(*plan) != EncodingOf(plan_))) {
+    return Refused("the plan's domain or encoding is not the one that was offered");
+  }
+  plan_ = *plan;
+  cost_ = (submission_.auditor != nullptr ? *submission_.auditor : own_auditor_).PrivacyOf(plan_);
+  if (first_round_) HT_RETURN_IF_ERROR(CheckSecondRound(first_round_->plan, plan_, cost_));
+  if (submission_.ledger != nullptr && !cost_) {
+    return Refused("the plan gives exact counts, which no --budget can cover");
+  }
+  HT_RETURN_IF_ERROR(CheckAgainstPolicy(submission_.policy, plan_, cost_));
+  if (submission_.ledger == nullptr || !cost_) return absl::OkStatus();
+  return submission_.ledger->Covers(WithCommitment(plan_, *cost_));
+}
+
+absl::Status Participant::On(const v1::Offer& offer) {
+  if (session_) return Unexpected();
+  HT_RETURN_IF_ERROR(CheckVersion(offer.protocol_version(), "server"));
+  hold_ = std::min<std::chrono::milliseconds>(std::chrono::milliseconds(offer.hold_ms()), kMaxHold);
+  if (absl::Status verdict = Adopt(offer.plan()); !verdict.ok()) {
+    if (!uploaded_ || first_round_) return verdict;
+    return Aborted("the server lost the round after this client uploaded, and ", verdict.message());
+  }
+  HT_ASSIGN_OR_RETURN(canonical_item_, CanonicalItem(plan_.domain, submission_.item));
+  const Digest& digest = plan_.domain.dictionary_digest;
+  if (NeedsDictionary(plan_) && (!dictionary_ || dictionary_->digest() != digest)) {
+    dictionary_ =
+        submission_.dictionaries != nullptr ? submission_.dictionaries->Find(digest) : nullptr;
+    if (!dictionary_) {
+      request_ = download_.emplace(plan_.domain).NextRequest();
+      return absl::OkStatus();
+    }
+  }
+  return Join();
+}
+
+absl::Status Participant::On(const v1::DictionaryPart& part) {
+  if (!download_) return Unexpected();
+  HT_ASSIGN_OR_RETURN(dictionary_, download_->Add(part));
+  if (!dictionary_) {
+    request_ = download_->NextRequest();
+    return absl::OkStatus();
+  }
+  if (submission_.dictionaries != nullptr) submission_.dictionaries->Keep(dictionary_);
+  return Join();
+}
+
+absl::Status Participant::Join() {
+  download_.reset();
+  // The size fixes the number of cells, and an item's index must fall among them.
+  if (NeedsDictionary(plan_) && dictionary_->size() != plan_.domain.size) {
+    return Refused("the dictionary's size is not the plan's");
+  }
+  step_ = v1::STEP_JOIN;
+  v1::JoinRequest request = session_.emplace(plan_.round_id, random_).Join();
+  request.set_token(submission_.token);
+  if (first_round_) request.set_previous_handle(first_round_->handle);
+  request_ = std::move(request);
+  Narrate(absl::StrCat("joining a round of ", EncodingName(EncodingOf(plan_)), ", ",
+                       cost_ ? absl::StrCat("epsilon ", cost_->epsilon) : "exact"));
+  return absl::OkStatus();
+}
+
+absl::Status Participant::On(const v1::Progress& progress) {
+  if (!session_) return Unexpected();
+  switch (progress.state_case()) {
+    case v1::Progress::kWaiting:
+      if (progress.waiting().accepted()) {
+        v1::PollRequest poll;
+        *poll.mutable_seat() = session_->seat();
+        poll.set_step(step_);
+        request_ = std::move(poll);
+      }
+      return absl::OkStatus();
+    case v1::Progress::kRoster:
+      return OnRoster(progress.roster());
+    case v1::Progress::kInbox:
+      return OnInbox(progress.inbox());
+    case v1::Progress::kSurvivors: {
+      HT_RETURN_IF_ERROR(Enter(v1::STEP_UNMASK));
+      HT_ASSIGN_OR_RETURN(request_, session_->Unmask(progress.survivors()));
+      Narrate("helping to unmask the sum");
+      return absl::OkStatus();
+    }
+    case v1::Progress::kOutcome:
+      return OnOutcome(progress.outcome());
+    default:
+      return Unexpected();
+  }
+}
+
+absl::Status Participant::On(const v1::LeaveReply& /*reply*/) { return Unexpected(); }
+
+absl::Status Participant::OnRoster(const v1::Roster& roster) {
+  HT_RETURN_IF_ERROR(Enter(v1::STEP_SHARE));
+  v1::Plan wire;
+  if (!wire.ParseFromString(roster.plan())) return Refused("the plan cannot be parsed");
+  HT_RETURN_IF_ERROR(Adopt(wire));
+  HT_ASSIGN_OR_RETURN(request_, session_->DealShares(plan_, roster, random_));
+  Narrate(absl::StrCat("sharing secrets in a round of ", plan_.cohort.clients, " clients"));
+  return absl::OkStatus();
+}
+
+absl::Status Participant::OnInbox(const v1::Inbox& inbox) {
+  HT_RETURN_IF_ERROR(Enter(v1::STEP_UPLOAD));
+  std::vector<uint64_t> cells = Encode(plan_, dictionary_.get(), canonical_item_, random_);
+  absl::StatusOr<v1::UploadRequest> upload = session_->Upload(inbox, cells);
+  Wipe(cells.data(), cells.size() * sizeof(uint64_t));
+  HT_RETURN_IF_ERROR(upload.status());
+  if (submission_.ledger != nullptr) HT_RETURN_IF_ERROR(submission_.ledger->Spend(*cost_));
+  uploaded_ = true;
+  Narrate(absl::StrCat("uploading ", upload->masked_vector().size(), " masked bytes"));
+  request_ = *std::move(upload);
+  return absl::OkStatus();
+}
+
+absl::Status Participant::OnOutcome(const v1::Outcome& outcome) {
+  absl::Status status;
+  if (outcome.kind() == v1::Outcome::KIND_LEFT_OUT) {
+    status = Aborted("the round went on without this client: ", Quoted(outcome.reason()));
+  } else if (outcome.kind() != v1::Outcome::KIND_COUNTED) {
+    status = Aborted("the round aborted: ", Quoted(outcome.reason()));
+  } else if (step_ < v1::STEP_UPLOAD) {
+    return Unexpected();
+  } else if (EncodingOf(plan_) == Encoding::kDistinctSketch) {
+    first_round_ = {plan_, session_->seat().handle()};
+    session_.reset();
+    return On(outcome.next());
+  }
+  End(status, outcome.acknowledge());
+  return absl::OkStatus();
+}
+
+absl::Status Participant::Enter(v1::Step step) {
+  if (step != step_ + 1) return Refused("the server asked for a step twice or out of order");
+  step_ = step;
+  const std::optional<DropPoint>& drop = submission_.drop_at;
+  if (!drop || drop->step != step || drop->in_second_round != first_round_.has_value()) {
+    return absl::OkStatus();
+  }
+  End(Aborted("went silent before the ", StepName(step), " step, as asked"), false);
+  return status_;
+}
+
+void Participant::Describe() {
+  v1::DescribeRequest request;
+  request.set_protocol_version(kProtocolVersion);
+  request_ = std::move(request);
+  download_.reset();
+}
+
+void Participant::End(const absl::Status& status, bool leave) {
+  status_ = status;
+  request_.reset();
+  if (!leave || !session_) return;
+  v1::LeaveRequest request;
+  *request.mutable_seat() = session_->seat();
+  request_ = std::move(request);
+}
+
+void Participant::Narrate(const std::string& words) const {
+  if (submission_.narrate) submission_.narrate(words);
+}
+
+}  // namespace hushtally

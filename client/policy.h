@@ -1,0 +1,47 @@
+// What a client is willing to take part in.
+#pragma once
+
+#include <cstdint>
+#include <mutex>
+#include <optional>
+
+#include "common/plan/plan.h"
+
+namespace hushtally {
+
+struct Policy {
+  double max_epsilon = 2;
+  double max_delta = 1e-5;
+  uint32_t min_honest = 10;
+  double min_collusion = 0.05;
+  bool allow_exact = false;
+};
+
+// Whether the policy's own figures are in range.
+absl::Status CheckPolicy(const Policy& policy);
+
+// Works out the privacy of checked plans, and remembers the last: an offer and its final plan
+// mostly agree, as do the plans of simulated clients. Threads may share one.
+class Auditor {
+ public:
+  // Nothing for an exact plan.
+  std::optional<PrivacyCost> PrivacyOf(Plan plan);
+
+ private:
+  std::mutex mutex_;
+  std::optional<Plan> plan_;
+  std::optional<PrivacyCost> cost_;
+};
+
+// `cost` plus whatever the first of two rounds reserves for the second.
+PrivacyCost WithCommitment(const Plan& plan, PrivacyCost cost);
+
+// Refused, naming the setting, if a checked plan that costs `cost` is outside the policy.
+absl::Status CheckAgainstPolicy(const Policy& policy, const Plan& plan,
+                                const std::optional<PrivacyCost>& cost);
+
+// Refused unless `second` keeps to what `first` promised.
+absl::Status CheckSecondRound(const Plan& first, const Plan& second,
+                              const std::optional<PrivacyCost>& cost);
+
+}  // namespace hushtally

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <variant>
+#include <vector>
+
+#include "common/crypto/shamir.h"
+#include "common/plan/messages.h"
+#include "common/plan/plan.h"
+#include "common/secagg/key_schedule.h"
+
+namespace hushtally {
+
+// One client's part in one run of secure aggregation. Each step can be taken once and in order. It
+// checks the server's whole message before it reveals anything, and leaves only the secrets that
+// later steps need. After an error none are left.
+class Session {
+ public:
+  // Draws fresh keys.
+  Session(const RoundId& round_id, Random& random);
+
+  const v1::Seat& seat() const { return seat_; }
+
+  v1::JoinRequest Join() const;
+  // `plan` is the roster's, checked.
+  absl::StatusOr<v1::ShareRequest> DealShares(const Plan& plan, const v1::Roster& roster,
+                                              Random& random);
+  absl::StatusOr<v1::UploadRequest> Upload(const v1::Inbox& inbox, std::span<const uint64_t> cells);
+  absl::StatusOr<v1::UnmaskRequest> Unmask(const v1::Survivors& survivors);
+
+ private:
+  struct Joined {
+    PrivateKey masking;
+    PrivateKey sealing;
+  };
+
+  struct Dealt {
+    struct Neighbour {
+      PublicKey masking;
+      SealKey incoming;
+    };
+
+    KeySchedule schedule;
+    PrivateKey masking;
+    Seed seed;
+    std::vector<Neighbour> neighbours;
+  };
+
+  struct Uploaded {
+    struct Held {
+      Share key;
+      Share seed;
+    };
+    struct Neighbour {
+      bool shared = false;
+      std::optional<Held> held;  // None if what it sent did not open.
+    };
+
+    std::vector<Neighbour> neighbours;
+  };
+
+  // Moves the state out, if it is the one expected.
+  template <typename State>
+  absl::StatusOr<State> Take();
+
+  // Whether an honest server could go on with only so many of the neighbours.
+  absl::Status CheckPresent(size_t present, const char* deed) const;
+
+  v1::Seat seat_;
+  PublicKeys keys_;
+  Plan plan_;
+  std::variant<std::monostate, Joined, Dealt, Uploaded> state_;
+};
+
+}  // namespace hushtally
