@@ -21,6 +21,11 @@ struct Task {
   std::optional<uint32_t> rows;
   std::optional<uint32_t> width;
   std::optional<uint32_t> trials;
+
+  bool sizes_sketch() const { return rows || width || trials; }
 };
+
+// Whether the values are in range and fit together, whatever the number of clients.
+absl::Status CheckTask(const Task& task);
 
 }  // namespace hushtally

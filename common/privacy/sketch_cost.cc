@@ -8,8 +8,7 @@
 namespace hushtally {
 namespace {
 
-// Beyond these, underflow and the allowances for rounding would swamp the loss distribution.
-constexpr double kLeastAccountedDelta = 1e-100;
+// Beyond this, the allowances for rounding would swamp the loss distribution.
 constexpr uint64_t kMostAccountedCoins = uint64_t{1} << 40;
 
 // The share of delta that each of at most 81 cut tails may take.

@@ -8,6 +8,9 @@
 
 namespace hushtally {
 
+// Below this delta the far tails would underflow, so only a client's own coins are counted.
+inline constexpr double kLeastAccountedDelta = 1e-100;
+
 // The guarantee that the honest clients' noise gives, for checked parameters and a plan's delta.
 // It is never too low, and its time and memory are bounded whatever the parameters.
 PrivacyCost CostOf(const SketchParameters& parameters, const EncodingContext& context,

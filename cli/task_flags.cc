@@ -1,0 +1,79 @@
+#include "cli/task_flags.h"
+
+#include "absl/strings/numbers.h"
+
+namespace hushtally {
+namespace {
+
+absl::StatusOr<std::optional<Encoding>> ParseEncodingFlag(const std::string& name) {
+  if (name == "auto") return std::nullopt;
+  for (const Encoding encoding :
+       {Encoding::kMeanSketch, Encoding::kCountSketch, Encoding::kOneHot, Encoding::kPowerSums}) {
+    if (name == EncodingName(encoding)) return encoding;
+  }
+  return Invalid("--encoding must be auto, mean-sketch, count-sketch, one-hot or power-sums, not '",
+                 name, "'");
+}
+
+}  // namespace
+
+void TaskFlags::Declare(Flags& flags) {
+  flags.Section("Privacy (give --epsilon or --exact)");
+  flags.Add("epsilon", "E", task_.epsilon, "Differentially private counts; less is more private");
+  flags.AddSwitch("exact", exact_, "Counts without noise, which hide only who holds each item");
+  flags.Add("delta", "D", task_.delta, "The delta of differential privacy");
+  flags.Add("max-dropout", "F", task_.max_dropout,
+            "The share of clients that may vanish; if more fail to upload, the round aborts");
+  flags.Add("max-collusion", "F", task_.max_collusion,
+            "The share of clients that may side with the server");
+
+  flags.Section("What to count (give one of the first three)");
+  flags.Add("dictionary", "FILE", dictionary_, "The items to count, one a line");
+  flags.Add("domain-size", "D", domain_size_, "The items are the integers 0 to D - 1");
+  flags.Add("max-item-bytes", "B", max_item_bytes_, "Any string up to B bytes (with --exact)");
+  flags.AddSwitch("fold-case", fold_case_, "Count items that differ only in letter case as one");
+
+  flags.Section("Encoding");
+  flags.Add("encoding", "NAME", encoding_,
+            "auto, mean-sketch, count-sketch, one-hot or power-sums");
+  flags.Add("distinct", "S|auto", distinct_,
+            "The clients hold at most S different items; auto finds out privately first");
+  flags.Add("max-vector-bytes", "B", task_.max_vector_bytes, "A cap on the masked vector");
+  flags.Add("rows", "N", task_.rows, "Fix the sketch's rows");
+  flags.Add("width", "N", task_.width, "Fix the sketch's width, a power of two");
+  flags.Add("trials", "N", task_.trials, "Fix the coins that a client flips for each cell");
+}
+
+absl::StatusOr<LoadedTask> TaskFlags::Load(const InputFlags& input) const {
+  if (exact_ == task_.epsilon.has_value()) {
+    return Invalid("give either --epsilon E for private counts or --exact",
+                   exact_ ? ", not both" : "");
+  }
+  const int domains =
+      dictionary_.has_value() + domain_size_.has_value() + max_item_bytes_.has_value();
+  if (domains != 1) {
+    return Invalid("say what to count with ", domains > 1 ? "only " : "",
+                   "one of --dictionary FILE, --domain-size D and --max-item-bytes B");
+  }
+
+  LoadedTask loaded{task_, nullptr};
+  Task& task = loaded.task;
+  HT_ASSIGN_OR_RETURN(task.encoding, ParseEncodingFlag(encoding_));
+  task.find_distinct = distinct_ == "auto";
+  if (distinct_ && !task.find_distinct && !absl::SimpleAtoi(*distinct_, &task.distinct.emplace())) {
+    return Invalid("--distinct must be auto or a whole number below 2^32, not '", *distinct_, "'");
+  }
+
+  if (dictionary_) {
+    HT_ASSIGN_OR_RETURN(loaded.dictionary, input.ReadDictionary(*dictionary_, fold_case_));
+    task.domain = loaded.dictionary->AsDomain(fold_case_);
+  } else if (domain_size_) {
+    task.domain = Domain::Integers(*domain_size_);
+  } else if (max_item_bytes_) {
+    task.domain = Domain::Strings(*max_item_bytes_, fold_case_);
+  }
+  HT_RETURN_IF_ERROR(CheckTask(task));
+  return loaded;
+}
+
+}  // namespace hushtally

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "common/plan/task.h"
+
+namespace hushtally {
+
+using CanPlan = bool (*)(const Task& task, uint32_t clients);
+
+// The smallest changes, as an operator would write them, of which any one makes a checked but
+// refused request work. Each has been tried with `can_plan`.
+std::vector<std::string> FindRemedies(const Task& task, uint32_t clients, CanPlan can_plan);
+
+}  // namespace hushtally

@@ -1,0 +1,78 @@
+#include "common/plan/task.h"
+
+#include <cmath>
+
+#include "common/privacy/sketch_cost.h"
+
+namespace hushtally {
+namespace {
+
+// Comparisons here are written so that NaN fails.
+absl::Status CheckTaskRanges(const Task& task) {
+  if (task.epsilon && !(*task.epsilon > 0 && std::isfinite(*task.epsilon))) {
+    return Invalid("--epsilon must be a finite number above 0");
+  }
+  if (!(task.delta >= kLeastAccountedDelta && task.delta < 1)) {
+    return Invalid("--delta must be at least ", kLeastAccountedDelta, " and below 1");
+  }
+  if (!(task.max_dropout >= 0 && task.max_dropout < 1)) {
+    return Invalid("--max-dropout is a share of the clients: at least 0 and below 1");
+  }
+  if (!(task.max_collusion >= 0 && task.max_collusion < 1)) {
+    return Invalid("--max-collusion is a share of the clients: at least 0 and below 1");
+  }
+  if (task.max_dropout + task.max_collusion >= 1) {
+    return Invalid("--max-dropout and --max-collusion leave no honest clients: ",
+                   "they must add up to less than 1");
+  }
+  if (task.distinct == 0U) return Invalid("--distinct must be at least 1");
+  return absl::OkStatus();
+}
+
+absl::Status CheckExactTask(const Task& task) {
+  if (task.find_distinct) {
+    return Invalid("--distinct auto gives a noisy count, too loose for --exact: give a number");
+  }
+  if (task.encoding && task.encoding != Encoding::kOneHot &&
+      task.encoding != Encoding::kPowerSums) {
+    return Invalid("--encoding ", EncodingName(*task.encoding),
+                   " is never exact: give --epsilon, or use one-hot or power-sums");
+  }
+  if (task.sizes_sketch()) {
+    return Invalid("--rows, --width and --trials size a sketch, and --exact uses none");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckPrivateTask(const Task& task) {
+  if (task.domain.kind == Domain::Kind::kStrings) {
+    return Invalid("--max-item-bytes needs --exact. For private counts, list the items to look ",
+                   "for with --dictionary");
+  }
+  if (task.encoding == Encoding::kPowerSums) {
+    return Invalid("--encoding power-sums adds no noise: give --exact, or use mean-sketch");
+  }
+  if (task.encoding == Encoding::kOneHot && task.sizes_sketch()) {
+    return Invalid("--rows, --width and --trials size a sketch, and one-hot is none");
+  }
+  if (task.encoding == Encoding::kOneHot && task.find_distinct) {
+    return Invalid("--distinct auto spends epsilon to size a sketch, and one-hot is none");
+  }
+  if (task.encoding == Encoding::kDistinctSketch && !task.find_distinct) {
+    return Invalid("distinct-sketch is only the first round of --distinct auto");
+  }
+  if (task.distinct && task.find_distinct) {
+    return Invalid("--distinct takes a number or auto, not both");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status CheckTask(const Task& task) {
+  HT_RETURN_IF_ERROR(CheckDomain(task.domain));
+  HT_RETURN_IF_ERROR(CheckTaskRanges(task));
+  return task.epsilon ? CheckPrivateTask(task) : CheckExactTask(task);
+}
+
+}  // namespace hushtally
