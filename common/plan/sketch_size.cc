@@ -77,13 +77,15 @@ SketchParameters ArrangeCells(const SketchRequest& request, uint32_t trials, uin
 
 }  // namespace
 
+absl::Status CheckScannable(uint64_t candidates) {
+  if (candidates <= kMaxSketchCandidates) return absl::OkStatus();
+  return Invalid("a domain of ", candidates, " items is too large to scan: a sketch takes at most ",
+                 kMaxSketchCandidates,
+                 ". List the likely items with --dictionary, or use --exact, which scans nothing");
+}
+
 absl::StatusOr<SketchParameters> SizeSketch(const SketchRequest& request) {
-  if (request.candidates > kMaxSketchCandidates) {
-    return Invalid(
-        "a domain of ", request.candidates,
-        " items is too large to scan: a private round takes at most ", kMaxSketchCandidates,
-        ". List the likely items with --dictionary, or use --exact, which scans nothing");
-  }
+  HT_RETURN_IF_ERROR(CheckScannable(request.candidates));
   const uint32_t trials = request.trials.value_or(request.signs ? kPaperTrials : 1);
   const uint64_t most_cells = std::min(kMaxCells, kMaxSketchDraws / std::max(trials, 1U));
   const uint64_t cap =

@@ -24,6 +24,9 @@ struct SketchRequest {
   std::optional<uint32_t> trials;  // By default 1 for mean-sketch and 10 for count-sketch.
 };
 
+// Whether a decoder can try this many candidates.
+absl::Status CheckScannable(uint64_t candidates);
+
 // Every parameter but theta, which the accountant must find. count-sketch defaults to the paper's
 // sizing. A domain too large to scan, or a cap that no sketch fits, is refused with advice.
 absl::StatusOr<SketchParameters> SizeSketch(const SketchRequest& request);

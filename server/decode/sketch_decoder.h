@@ -9,7 +9,7 @@ namespace hushtally {
 // What a sketch says of each candidate, by its number, before any threshold.
 struct SketchEstimates {
   std::vector<double> counts;
-  std::vector<float> standard_errors;
+  std::vector<double> standard_errors;
   double threshold = 0;
   std::vector<std::string> warnings;
 };
