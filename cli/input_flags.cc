@@ -54,11 +54,13 @@ void InputFlags::DeclareEncoding(Flags& flags) {
 
 absl::StatusOr<std::vector<std::string>> InputFlags::ReadItems(const std::string& path,
                                                                const Domain& domain) const {
+  files_read_.push_back(path);
   return ReadItemFile(path, encoding_, {.column = column_}, domain);
 }
 
 absl::StatusOr<std::shared_ptr<const Dictionary>> InputFlags::ReadDictionary(
     const std::string& path, bool fold_case) const {
+  files_read_.push_back(path);
   const ItemLayout layout = {.column = dictionary_column_.empty() ? column_ : dictionary_column_,
                              .column_is_optional = dictionary_column_.empty(),
                              .column_flag = "--dictionary-column"};

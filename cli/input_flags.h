@@ -28,10 +28,14 @@ class InputFlags {
   // The one line of a small file, such as an item or a token: trimmed, in UTF-8.
   absl::StatusOr<std::string> ReadValue(const std::string& path) const;
 
+  // The files of items and dictionaries read so far, which no output may replace.
+  const std::vector<std::string>& files_read() const { return files_read_; }
+
  private:
   std::string column_;
   std::string dictionary_column_;
   std::string encoding_;
+  mutable std::vector<std::string> files_read_;
 };
 
 }  // namespace hushtally

@@ -19,6 +19,8 @@ inline constexpr uint32_t kMaxItemBytes = 4'096;
 inline constexpr uint64_t kMaxDomainSize = uint64_t{1} << 60;
 inline constexpr uint64_t kMaxDictionaryBytes = uint64_t{256} << 20;
 inline constexpr uint64_t kDictionaryPartBytes = uint64_t{1} << 20;
+// The most sums that one result adds up.
+inline constexpr uint32_t kMaxCohorts = 4'096;
 
 inline constexpr uint32_t kMaxSketchRows = 64;
 inline constexpr uint32_t kMaxSketchTrials = 1'024;

@@ -1,0 +1,130 @@
+#include "cli/output/table.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/ascii.h"
+#include "cli/output/figures.h"
+#include "cli/output/visible_text.h"
+
+namespace hushtally {
+namespace {
+
+constexpr size_t kBarColumns = 32;
+constexpr size_t kMaxLeadingItemColumns = 32;
+
+// One line of the table. The item is as the client spelled it.
+struct TableLine {
+  std::string_view item;
+  std::vector<std::string> numbers;
+  std::string bar;
+};
+
+// Solid up to the low end of the interval, and shaded across it.
+std::string Bar(const Estimate& row, double axis_end) {
+  const auto columns = [axis_end](double count) {
+    return static_cast<size_t>(std::lround(std::clamp(count / axis_end, 0.0, 1.0) * kBarColumns));
+  };
+  const size_t low = columns(row.count - Margin(row));
+  const size_t high = columns(row.count + Margin(row));
+  std::string bar;
+  for (size_t i = 0; i < kBarColumns; ++i) bar += i < low ? "█" : i < high ? "░" : " ";
+  return bar;
+}
+
+class TablePrinter {
+ public:
+  TablePrinter(const Result& result, bool exact)
+      : rows_(result.histogram.rows), exact_(exact), axis_end_(AxisEnd(rows_)) {
+    if (result.simulation && result.simulation->true_counts) {
+      true_counts_ = &*result.simulation->true_counts;
+    }
+  }
+
+  // Lines are made twice and not kept, as --all may list millions.
+  void Print(std::ostream& out) {
+    Measure(Heading());
+    for (const Estimate& row : rows_) Measure(LineOf(row));
+    out << Format(Heading()) << '\n';
+    for (const Estimate& row : rows_) out << Format(LineOf(row)) << '\n';
+  }
+
+ private:
+  TableLine Heading() const {
+    TableLine line = {"item", {"count"}, std::string(kBarColumns, ' ')};
+    if (!exact_) line.numbers.emplace_back("±");
+    if (true_counts_ != nullptr) line.numbers.emplace_back("true");
+    return line;
+  }
+
+  TableLine LineOf(const Estimate& row) const {
+    TableLine line = {row.item, {CountText(row.count, exact_)}, Bar(row, axis_end_)};
+    if (!exact_) line.numbers.push_back(CountText(Margin(row), false));
+    if (true_counts_ != nullptr) {
+      const auto found = true_counts_->find(row.item);
+      line.numbers.push_back(Grouped(found == true_counts_->end() ? 0 : found->second));
+    }
+    return line;
+  }
+
+  void Measure(const TableLine& line) {
+    const VisibleText item = MakeVisible(line.item);
+    item_columns_ = std::max(item_columns_, item.columns);
+    // No item is ever cut. A long one would push the numbers away, and one written from right to
+    // left would draw them into its order, so then the items go last.
+    items_last_ |= item.columns > kMaxLeadingItemColumns || item.right_to_left;
+    number_columns_.resize(line.numbers.size());
+    for (size_t i = 0; i < line.numbers.size(); ++i) {
+      number_columns_[i] = std::max(number_columns_[i], MakeVisible(line.numbers[i]).columns);
+    }
+  }
+
+  std::string Format(const TableLine& line) const {
+    const VisibleText item = MakeVisible(line.item);
+    std::string text;
+    if (!items_last_) text = item.text + std::string(item_columns_ - item.columns + 2, ' ');
+    for (size_t i = 0; i < line.numbers.size(); ++i) {
+      text.append(number_columns_[i] - MakeVisible(line.numbers[i]).columns, ' ');
+      absl::StrAppend(&text, line.numbers[i], "  ");
+    }
+    text += line.bar;
+    if (items_last_) absl::StrAppend(&text, "  ", item.text);
+    absl::StripTrailingAsciiWhitespace(&text);
+    return text;
+  }
+
+  const std::vector<Estimate>& rows_;
+  const bool exact_;
+  const double axis_end_;
+  const std::map<std::string, uint64_t>* true_counts_ = nullptr;
+  std::vector<size_t> number_columns_;
+  size_t item_columns_ = 0;
+  bool items_last_ = false;
+};
+
+}  // namespace
+
+void PrintTable(const Result& result, std::ostream& out) {
+  const Summary summary = Summarize(result.tallies);
+  const Histogram& histogram = result.histogram;
+  if (histogram.rows.empty()) {
+    out << NoRowsText(summary) << '\n';
+  } else {
+    TablePrinter(result, summary.exact).Print(out);
+  }
+  out << '\n';
+  if (histogram.unlisted) {
+    out << "Outside the dictionary: " << EstimateText(*histogram.unlisted, summary.exact) << ".\n";
+  }
+  if (result.round) out << "Round " << *result.round << ": ";
+  out << ParticipationText(summary, result.tallies.size()) << "; "
+      << (summary.privacy ? CostText(*summary.privacy) : "no differential privacy")
+      << (summary.exact ? ": the counts are exact.\n" : ".\n");
+  if (!summary.exact) out << NoiseText(summary, histogram) << '\n';
+  if (result.simulation) {
+    out << "A client sent " << BytesText(result.simulation->bytes_up) << " and received "
+        << BytesText(result.simulation->bytes_down) << ".\n";
+  }
+}
+
+}  // namespace hushtally

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <ostream>
+
+#include "server/result/result.h"
+
+namespace hushtally {
+
+// A table with bars, for a person at a terminal.
+void PrintTable(const Result& result, std::ostream& out);
+
+}  // namespace hushtally

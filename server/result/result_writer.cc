@@ -1,0 +1,105 @@
+#include <array>
+#include <charconv>
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_join.h"
+#include "server/result/plan_json.h"
+#include "server/result/result_json.h"
+#include "server/result/sum_bytes.h"
+#include "server/result/summary.h"
+
+// The text is built directly, a row a line: a tree of ten million rows would take gigabytes.
+namespace hushtally {
+namespace {
+
+std::string OneLine(const nlohmann::ordered_json& value) {
+  return value.dump(-1, ' ', /*ensure_ascii=*/false, nlohmann::json::error_handler_t::replace);
+}
+
+void AppendField(std::string& json, const char* name, const std::string& value) {
+  absl::StrAppend(&json, ",\n  \"", name, "\": ", value);
+}
+
+template <typename Range, typename Format>
+void AppendList(std::string& json, const char* name, const Range& elements, const Format& format) {
+  AppendField(json, name, "[");
+  const char* separator = "\n    ";
+  for (const auto& element : elements) {
+    absl::StrAppend(&json, std::exchange(separator, ",\n    "), format(element));
+  }
+  json += std::empty(elements) ? "]" : "\n  ]";
+}
+
+std::string PlanText(const Tally& tally) {
+  return OneLine(PlanJson(tally.sum.plan, tally.first_round ? &tally.first_round->plan : nullptr));
+}
+
+std::string RowText(const Estimate& row) {
+  return absl::StrCat("{\"item\": ", OneLine(row.item), ", \"count\": ", NumberText(row.count),
+                      ", \"stderr\": ", NumberText(row.standard_error), "}");
+}
+
+std::string SimulationText(const SimulationReport& report) {
+  return absl::StrCat("{\"excluded\": [", absl::StrJoin(report.excluded, ", "),
+                      "], \"bytes_up\": ", NumberText(report.bytes_up),
+                      ", \"bytes_down\": ", NumberText(report.bytes_down), "}");
+}
+
+std::string Base64Text(const std::string& bytes) {
+  return absl::StrCat("\"", absl::Base64Escape(bytes), "\"");
+}
+
+std::string SumText(const Tally& tally) {
+  std::string text = "{\"sum\": " + Base64Text(SumToBytes(tally.sum));
+  if (tally.first_round) text += ", \"first_round\": " + Base64Text(SumToBytes(*tally.first_round));
+  return text + "}";
+}
+
+std::vector<const Dictionary*> DifferentDictionaries(const std::vector<Tally>& tallies) {
+  std::vector<const Dictionary*> dictionaries;
+  std::set<Digest> seen;
+  for (const Tally& tally : tallies) {
+    if (tally.dictionary && seen.insert(tally.dictionary->digest()).second) {
+      dictionaries.push_back(tally.dictionary.get());
+    }
+  }
+  return dictionaries;
+}
+
+}  // namespace
+
+std::string NumberText(double number) {
+  std::array<char, 400> text;  // The longest double has 327 characters.
+  // Adding zero turns -0 into 0.
+  return {text.data(),
+          std::to_chars(text.data(), text.data() + text.size(), number + 0.0,
+                        std::chars_format::fixed)
+              .ptr};
+}
+
+std::string ResultToJson(const Result& result) {
+  const Summary summary = Summarize(result.tallies);
+  const Histogram& histogram = result.histogram;
+  std::string json = absl::StrCat("{\n  \"format\": ", kResultFormat);
+  if (result.round) AppendField(json, "round", absl::StrCat(*result.round));
+  AppendField(json, "plan", PlanText(result.tallies[summary.weakest]));
+  if (result.tallies.size() > 1) AppendList(json, "plans", result.tallies, PlanText);
+  AppendField(json, "included", absl::StrCat(summary.included));
+  if (!summary.exact) AppendField(json, "count_threshold", NumberText(histogram.threshold));
+  AppendList(json, "warnings", histogram.warnings, OneLine);
+  AppendList(json, "histogram", histogram.rows, RowText);
+  if (histogram.unlisted) {
+    AppendField(json, "unlisted", NumberText(histogram.unlisted->count));
+    AppendField(json, "unlisted_stderr", NumberText(histogram.unlisted->standard_error));
+  }
+  if (result.simulation) AppendField(json, "simulation", SimulationText(*result.simulation));
+  AppendList(json, "sums", result.tallies, SumText);
+  AppendList(json, "dictionaries", DifferentDictionaries(result.tallies),
+             [](const Dictionary* dictionary) { return Base64Text(dictionary->serialized()); });
+  json += "\n}\n";
+  return json;
+}
+
+}  // namespace hushtally
