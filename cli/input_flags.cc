@@ -60,13 +60,17 @@ absl::StatusOr<std::vector<std::string>> InputFlags::ReadItems(const std::string
 
 absl::StatusOr<std::shared_ptr<const Dictionary>> InputFlags::ReadDictionary(
     const std::string& path, bool fold_case) const {
+  return ReadDictionary(path, Domain::Strings(kMaxItemBytes, fold_case));
+}
+
+absl::StatusOr<std::shared_ptr<const Dictionary>> InputFlags::ReadDictionary(
+    const std::string& path, const Domain& domain) const {
   files_read_.push_back(path);
   const ItemLayout layout = {.column = dictionary_column_.empty() ? column_ : dictionary_column_,
                              .column_is_optional = dictionary_column_.empty(),
                              .column_flag = "--dictionary-column"};
-  HT_ASSIGN_OR_RETURN(
-      std::vector<std::string> items,
-      ReadItemFile(path, encoding_, layout, Domain::Strings(kMaxItemBytes, fold_case)));
+  HT_ASSIGN_OR_RETURN(std::vector<std::string> items,
+                      ReadItemFile(path, encoding_, layout, domain));
   const size_t rows = items.size();
   absl::StatusOr<Dictionary> dictionary = Dictionary::FromItems(std::move(items));
   if (!dictionary.ok()) return InFile(path, dictionary.status());

@@ -24,6 +24,9 @@ class InputFlags {
 
   absl::StatusOr<std::shared_ptr<const Dictionary>> ReadDictionary(const std::string& path,
                                                                    bool fold_case) const;
+  // The same, with each item as `domain` spells it.
+  absl::StatusOr<std::shared_ptr<const Dictionary>> ReadDictionary(const std::string& path,
+                                                                   const Domain& domain) const;
 
   // The one line of a small file, such as an item or a token: trimmed, in UTF-8.
   absl::StatusOr<std::string> ReadValue(const std::string& path) const;

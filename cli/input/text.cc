@@ -105,8 +105,10 @@ absl::StatusOr<std::string> ConvertToUtf8(std::string_view bytes, const std::str
                    pivot.data() + pivot.size(), /*reset=*/0, /*flush=*/1, &error);
     text.append(block.data(), target);
   } while (error == U_BUFFER_OVERFLOW_ERROR);
-  if (U_FAILURE(error)) return Invalid("line ", LineAfter(text), ": not valid ", encoding);
-  return text;
+  if (U_SUCCESS(error)) return text;
+  // The lines just before the fault are still in the pivot.
+  const auto held_back = static_cast<size_t>(std::count(pivot_read, pivot_write, u'\n'));
+  return Invalid("line ", LineAfter(text) + held_back, ": not valid ", encoding);
 }
 
 absl::StatusOr<std::string> ToUtf8(std::string bytes, const std::string& encoding, Notes& notes) {
