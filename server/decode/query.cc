@@ -1,0 +1,176 @@
+#include "server/decode/query.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "common/plan/sketch_size.h"
+#include "server/decode/decode.h"
+#include "server/decode/sketch_decoder.h"
+
+namespace hushtally {
+namespace {
+
+bool HoldsSketch(const Tally& tally) {
+  return std::holds_alternative<SketchParameters>(tally.sum.plan.encoding);
+}
+
+// A sketch holds every item that its clients had. The other encodings lose what their dictionary
+// lacks, and no encoding can hold what its clients had to refuse.
+absl::Status CheckKnows(const Tally& tally, size_t number, const Dictionary& candidates) {
+  const Domain& domain = tally.sum.plan.domain;
+  const bool has_dictionary = domain.kind == Domain::Kind::kDictionary;
+  if (has_dictionary && HoldsSketch(tally)) return absl::OkStatus();
+  for (uint64_t index = 0; index < candidates.size(); ++index) {
+    const std::string_view item = candidates[index];
+    const auto refusal = [&](const auto&... cause) {
+      return Invalid("result ", number, " cannot count \"", AsAbsl(item), "\": ", cause...);
+    };
+    if (has_dictionary) {
+      if (tally.dictionary->Find(item)) continue;
+      return refusal(EncodingName(EncodingOf(tally.sum.plan)),
+                     " counts only the items of its own dictionary. A sketch can count others");
+    }
+    const absl::StatusOr<std::string> canonical = CanonicalItem(domain, item);
+    if (!canonical.ok()) return refusal(canonical.status().message());
+    if (*canonical != item) return refusal("its clients spell that \"", *canonical, "\"");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckAddsUp(std::span<const Tally> tallies, const Dictionary* candidates) {
+  if (tallies.empty()) return Invalid("there is no result to query");
+  const Domain& first = tallies.front().sum.plan.domain;
+  std::map<RoundId, size_t> numbers;
+  for (const Tally& tally : tallies) {
+    const Plan& plan = tally.sum.plan;
+    const size_t number = numbers.size() + 1;
+    if (const auto [same, is_new] = numbers.emplace(plan.round_id, number); !is_new) {
+      return Invalid("results ", same->second, " and ", number,
+                     " are the same round, whose clients would count twice");
+    }
+    if (plan.domain.kind == Domain::Kind::kDictionary && tally.dictionary == nullptr) {
+      return Invalid("result ", number, " lacks its dictionary");
+    }
+    if (plan.domain.fold_case != first.fold_case) {
+      return Invalid("results 1 and ", number, " do not add up: only one has --fold-case");
+    }
+    if (candidates != nullptr) {
+      HT_RETURN_IF_ERROR(CheckKnows(tally, number, *candidates));
+    } else if (plan.domain != first) {
+      return Invalid("results 1 and ", number,
+                     " count different domains: name the items with --item or --dictionary");
+    }
+  }
+  return absl::OkStatus();
+}
+
+void AddEstimate(const Estimate& term, Estimate& total) {
+  total.count += term.count;
+  total.standard_error = std::hypot(total.standard_error, term.standard_error);
+}
+
+// Adds all of `term`, from tallies[index], but its rows.
+void AddSummary(const Histogram& term, std::span<const Tally> tallies, size_t index,
+                Histogram& total) {
+  // A threshold is so many standard errors, and so adds as they do. An exact count has none.
+  if (!IsExact(tallies[index].sum.plan))
+    total.threshold = std::hypot(total.threshold, term.threshold);
+  if (!term.unlisted) total.unlisted.reset();
+  if (term.unlisted && total.unlisted) AddEstimate(*term.unlisted, *total.unlisted);
+  const std::string source = tallies.size() > 1 ? absl::StrCat("result ", index + 1, ": ") : "";
+  for (const std::string& warning : term.warnings) total.warnings.push_back(source + warning);
+}
+
+// Exact rounds over their own domain, which may be far too large to go through.
+absl::Status AddByItem(std::span<const Tally> tallies, Listing listing, Histogram& total) {
+  std::map<std::string, double> counts;
+  for (size_t index = 0; index < tallies.size(); ++index) {
+    const Tally& tally = tallies[index];
+    HT_ASSIGN_OR_RETURN(const Histogram term, Decode(tally.sum, tally.dictionary.get(), listing));
+    for (const Estimate& row : term.rows) counts[row.item] += row.count;
+    AddSummary(term, tallies, index, total);
+  }
+  for (const auto& [item, count] : counts) total.rows.push_back({item, count});
+  return absl::OkStatus();
+}
+
+// Every candidate's count and variance, by its number.
+class CandidateTotals {
+ public:
+  CandidateTotals(const Dictionary* candidates, uint64_t size)
+      : candidates_(candidates), counts_(size), variances_(size) {}
+
+  // Returns what the tally says besides its counts.
+  absl::StatusOr<Histogram> Add(const Tally& tally) {
+    const Dictionary* own = tally.dictionary.get();
+    if (HoldsSketch(tally)) {
+      HT_ASSIGN_OR_RETURN(SketchEstimates term, EstimateSketch(tally.sum, own, candidates_));
+      for (size_t i = 0; i < counts_.size(); ++i) AddAt(i, term.counts[i], term.standard_errors[i]);
+      return Histogram{{}, std::nullopt, term.threshold, std::move(term.warnings)};
+    }
+    const Plan& plan = tally.sum.plan;
+    HT_ASSIGN_OR_RETURN(
+        Histogram term,
+        Decode(tally.sum, own, IsExact(plan) ? Listing::kStandingOut : Listing::kAll));
+    for (const Estimate& row : term.rows) {
+      const std::optional<uint64_t> index = candidates_ != nullptr
+                                                ? candidates_->Find(row.item)
+                                                : ItemIndex(plan.domain, own, row.item);
+      if (index) AddAt(*index, row.count, row.standard_error);
+    }
+    return term;
+  }
+
+  void List(const Dictionary* names, Listing listing, Histogram& total) const {
+    for (size_t i = 0; i < counts_.size(); ++i) {
+      if (listing == Listing::kAll || (counts_[i] > 0 && counts_[i] >= total.threshold)) {
+        total.rows.push_back({ItemName(names, i), counts_[i], std::sqrt(variances_[i])});
+      }
+    }
+  }
+
+ private:
+  void AddAt(uint64_t index, double count, double standard_error) {
+    counts_[index] += count;
+    variances_[index] += standard_error * standard_error;
+  }
+
+  const Dictionary* candidates_;
+  std::vector<double> counts_;
+  std::vector<double> variances_;
+};
+
+absl::Status AddByNumber(std::span<const Tally> tallies, const Dictionary* candidates,
+                         Listing listing, Histogram& total) {
+  const uint64_t size =
+      candidates != nullptr ? candidates->size() : tallies[0].sum.plan.domain.size;
+  HT_RETURN_IF_ERROR(CheckScannable(size));
+  CandidateTotals totals(candidates, size);
+  for (size_t index = 0; index < tallies.size(); ++index) {
+    HT_ASSIGN_OR_RETURN(const Histogram summary, totals.Add(tallies[index]));
+    AddSummary(summary, tallies, index, total);
+  }
+  totals.List(candidates != nullptr ? candidates : tallies[0].dictionary.get(), listing, total);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<Histogram> Query(std::span<const Tally> tallies, const Dictionary* candidates,
+                                Listing listing) {
+  HT_RETURN_IF_ERROR(CheckAddsUp(tallies, candidates));
+  const bool exact =
+      std::ranges::all_of(tallies, [](const Tally& tally) { return IsExact(tally.sum.plan); });
+  Histogram total;
+  if (exact) total.threshold = 1;
+  // What lies outside a round's own dictionary says nothing about another.
+  if (candidates == nullptr) total.unlisted.emplace();
+  HT_RETURN_IF_ERROR(exact && candidates == nullptr
+                         ? AddByItem(tallies, listing, total)
+                         : AddByNumber(tallies, candidates, listing, total));
+  SortRows(total);
+  return total;
+}
+
+}  // namespace hushtally
