@@ -12,7 +12,7 @@ hushtally_library(hushtally_simulation simulation
 hushtally_library(hushtally_commands .
   PUBLIC hushtally_input hushtally_output hushtally_evaluation hushtally_simulation
          hushtally_client_storage hushtally_server_storage spdlog::spdlog
-  PRIVATE CLI11::CLI11)
+  PRIVATE absl::time CLI11::CLI11)
 
 add_executable(hushtally main.cc)
 target_link_libraries(hushtally PRIVATE hushtally_commands)

@@ -16,6 +16,9 @@ class OutputFlags {
 
   Listing listing() const { return all_ ? Listing::kAll : Listing::kStandingOut; }
 
+  // Whether either flag was given.
+  bool given() const { return all_ || !paths_.empty(); }
+
   // Call this before a round spends anybody's privacy. It leaves nothing behind, and refuses to
   // replace any of the files in `inputs`.
   absl::Status CheckWritable(const std::vector<std::string>& inputs = {}) const;

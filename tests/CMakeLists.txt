@@ -12,6 +12,7 @@ function(hushtally_unit_test folder)
   hushtally_layer_path(path)
   target_include_directories(${name} PRIVATE ${path})
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock_main)
+  target_compile_definitions(${name} PRIVATE HUSHTALLY_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
   # The libraries do the heavy work; optimising assertions would only slow the build.
   target_compile_options(${name} PRIVATE -Og)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
@@ -29,7 +30,7 @@ hushtally_unit_test(server/result hushtally_result)
 
 if(NOT HUSHTALLY_CORE_ONLY)
   hushtally_unit_test(client/storage hushtally_client_storage)
-  hushtally_unit_test(server/storage hushtally_server_storage SQLite::SQLite3)
+  hushtally_unit_test(server/storage hushtally_server_storage)
   hushtally_unit_test(cli/input hushtally_input)
   hushtally_unit_test(cli/output hushtally_output)
   hushtally_unit_test(cli/evaluation hushtally_evaluation hushtally_server_core

@@ -1,0 +1,115 @@
+#include "client/storage/file_ledger.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
+
+namespace hushtally {
+namespace {
+
+constexpr char kBudgetFile[] = "budget";
+constexpr uint32_t kBudgetFormat = 1;
+constexpr uint64_t kMaxBudgetFileBytes = 1 << 16;
+
+// Decimal fractions are not doubles: without this, ten times 1e-5 would exceed 1e-4.
+constexpr double kDecimalSlack = 1 + 1e-12;
+
+bool IsAmount(PrivacyCost cost) {
+  return std::isfinite(cost.epsilon) && cost.epsilon >= 0 && cost.delta >= 0 && cost.delta < 1;
+}
+
+// The least double that is not below a + b, for a and b that are not negative.
+double AddUpward(double a, double b) {
+  const double sum = a + b;
+  const bool rounded_down = sum - std::max(a, b) < std::min(a, b);  // The subtraction is exact.
+  return rounded_down ? std::nextafter(sum, std::numeric_limits<double>::infinity()) : sum;
+}
+
+// The shortest text that reads back as `value`.
+std::string InFull(double value) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.begin(), text.end(), value).ptr};
+}
+
+std::string AccountText(PrivacyCost spent) {
+  return absl::StrCat("hushtally-budget ", kBudgetFormat, "\nspent-epsilon ", InFull(spent.epsilon),
+                      "\nspent-delta ", InFull(spent.delta), "\n");
+}
+
+absl::StatusOr<PrivacyCost> ParseAccount(const std::string& text, const std::string& path) {
+  std::vector<std::string> words = absl::StrSplit(text, absl::ByAnyChar(" \n"));
+  words.resize(6);
+  uint32_t format = 0;
+  if (absl::SimpleAtoi(words[1], &format) && format > kBudgetFormat) {
+    return Invalid(path, " has format ", format, ", and this version of Hushtally reads only ",
+                   kBudgetFormat, ": upgrade it");
+  }
+  PrivacyCost spent;
+  if (!absl::SimpleAtod(words[3], &spent.epsilon) || !absl::SimpleAtod(words[5], &spent.delta) ||
+      !IsAmount(spent) || AccountText(spent) != text) {
+    return Invalid(path, " is damaged, so what has been spent is unknown");
+  }
+  return spent;
+}
+
+absl::Status PastBudget(const char* name, double cost, double spent, double budget) {
+  return Refused("the budget does not cover this round: it costs ", name, " ", cost, ", and ",
+                 spent, " of ", budget, " is spent");
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<FileLedger>> FileLedger::Open(const std::filesystem::path& state_dir,
+                                                             PrivacyCost budget) {
+  if (!IsAmount(budget)) {
+    return Invalid("a budget needs a finite epsilon of 0 or more, and a delta from 0 to below 1");
+  }
+  HT_ASSIGN_OR_RETURN(StateDirectory directory, StateDirectory::Open(state_dir));
+  std::unique_ptr<FileLedger> ledger(new FileLedger(std::move(directory), budget));
+  HT_RETURN_IF_ERROR(ledger->directory_.Locked([&]() -> absl::Status {
+    HT_ASSIGN_OR_RETURN(const PrivacyCost spent, ledger->Spent());
+    return ledger->Record(spent);
+  }));
+  return ledger;
+}
+
+absl::Status FileLedger::Covers(PrivacyCost cost) { return TotalWith(cost).status(); }
+
+absl::Status FileLedger::Spend(PrivacyCost cost) {
+  return directory_.Locked([&]() -> absl::Status {
+    HT_ASSIGN_OR_RETURN(const PrivacyCost total, TotalWith(cost));
+    return Record(total);
+  });
+}
+
+absl::StatusOr<PrivacyCost> FileLedger::Spent() const {
+  HT_ASSIGN_OR_RETURN(const auto text, directory_.Read(kBudgetFile, kMaxBudgetFileBytes));
+  if (!text) return PrivacyCost{};
+  return ParseAccount(*text, directory_.path() / kBudgetFile);
+}
+
+absl::StatusOr<PrivacyCost> FileLedger::TotalWith(PrivacyCost cost) const {
+  if (!IsAmount(cost)) return Refused("no budget covers a round whose cost is not a valid amount");
+  HT_ASSIGN_OR_RETURN(const PrivacyCost spent, Spent());
+  const PrivacyCost total{AddUpward(spent.epsilon, cost.epsilon),
+                          AddUpward(spent.delta, cost.delta)};
+  if (total.epsilon > budget_.epsilon * kDecimalSlack) {
+    return PastBudget("epsilon", cost.epsilon, spent.epsilon, budget_.epsilon);
+  }
+  if (total.delta > budget_.delta * kDecimalSlack) {
+    return PastBudget("delta", cost.delta, spent.delta, budget_.delta);
+  }
+  return total;
+}
+
+absl::Status FileLedger::Record(PrivacyCost spent) const {
+  return directory_.Replace(kBudgetFile, AccountText(spent));
+}
+
+}  // namespace hushtally

@@ -1,0 +1,119 @@
+#include "client/storage/state_directory.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+namespace hushtally {
+namespace {
+
+class Descriptor {
+ public:
+  Descriptor(const std::filesystem::path& path, int flags)
+      : number_(open(path.c_str(), flags | O_CLOEXEC, S_IRUSR | S_IWUSR)) {}
+  Descriptor(const Descriptor&) = delete;
+  Descriptor& operator=(const Descriptor&) = delete;
+  ~Descriptor() {
+    if (is_open()) close(number_);
+  }
+
+  bool is_open() const { return number_ >= 0; }
+  int number() const { return number_; }
+
+ private:
+  int number_;
+};
+
+// Not absl::ErrnoToStatus, by which a file's permissions would pass for a refusal of the plan.
+absl::Status Cannot(const char* verb, const std::filesystem::path& path) {
+  const std::string cause = std::generic_category().message(errno);
+  return absl::FailedPreconditionError(
+      absl::StrCat("cannot ", verb, " ", path.string(), ": ", cause));
+}
+
+absl::Status SyncFolder(const std::filesystem::path& path) {
+  const Descriptor folder(path, O_RDONLY | O_DIRECTORY);
+  if (!folder.is_open() || fsync(folder.number()) != 0) return Cannot("sync", path);
+  return absl::OkStatus();
+}
+
+// Each new folder is synced into its parent, or a power cut could take the budget away with it.
+absl::Status MakeFolders(const std::filesystem::path& path) {
+  std::filesystem::path folder;
+  for (const std::filesystem::path& part : path) {
+    folder /= part;
+    if (access(folder.c_str(), F_OK) == 0) continue;
+    if (mkdir(folder.c_str(), S_IRWXU) != 0 && errno != EEXIST) {
+      return Cannot("make the state directory", folder);
+    }
+    HT_RETURN_IF_ERROR(SyncFolder(folder / ".."));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status WriteAndRename(const std::filesystem::path& draft, const std::filesystem::path& target,
+                            std::string_view contents) {
+  const Descriptor file(draft, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW);
+  if (!file.is_open()) return Cannot("write", target);
+  while (!contents.empty()) {
+    const ssize_t written =
+        TEMP_FAILURE_RETRY(write(file.number(), contents.data(), contents.size()));
+    if (written < 0) return Cannot("write", target);
+    contents.remove_prefix(static_cast<size_t>(written));
+  }
+  if (fsync(file.number()) != 0 || rename(draft.c_str(), target.c_str()) != 0) {
+    return Cannot("write", target);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<StateDirectory> StateDirectory::Open(const std::filesystem::path& path) {
+  if (path.empty()) return Invalid("the state directory has no name");
+  HT_RETURN_IF_ERROR(MakeFolders(path));
+  return StateDirectory(path);
+}
+
+absl::StatusOr<std::optional<std::string>> StateDirectory::Read(const std::string& name,
+                                                                uint64_t max_bytes) const {
+  const std::filesystem::path path = path_ / name;
+  const Descriptor file(path, O_RDONLY);
+  if (!file.is_open() && errno == ENOENT) return std::nullopt;
+  struct stat facts {};
+  if (!file.is_open() || fstat(file.number(), &facts) != 0) return Cannot("read", path);
+  const auto size = static_cast<size_t>(facts.st_size);
+  if (size > max_bytes) return Invalid(path.string(), " is damaged: it is too large");
+  std::string contents(size, '\0');
+  for (size_t done = 0; done < size;) {
+    const ssize_t got = TEMP_FAILURE_RETRY(read(file.number(), &contents[done], size - done));
+    if (got < 0) return Cannot("read", path);
+    if (got == 0) return Invalid(path.string(), " shrank while it was read");
+    done += static_cast<size_t>(got);
+  }
+  return contents;
+}
+
+absl::Status StateDirectory::Locked(const std::function<absl::Status()>& work) const {
+  // The kernel drops this lock when its holder dies, so none is ever stale.
+  const Descriptor lock(path_ / "lock", O_RDWR | O_CREAT);
+  if (!lock.is_open()) return Cannot("write in the state directory", path_);
+  if (TEMP_FAILURE_RETRY(flock(lock.number(), LOCK_EX)) != 0) return Cannot("lock", path_);
+  return work();
+}
+
+absl::Status StateDirectory::Replace(const std::string& name, std::string_view contents) const {
+  // The lock lets every writer use one name, so crashes leave at most one draft behind.
+  const std::filesystem::path draft = path_ / "draft";
+  if (absl::Status status = WriteAndRename(draft, path_ / name, contents); !status.ok()) {
+    unlink(draft.c_str());
+    return status;
+  }
+  return SyncFolder(path_);
+}
+
+}  // namespace hushtally

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <filesystem>
+
+#include "server/storage/database.h"
+
+namespace hushtally {
+
+enum class StoreAccess {
+  kExisting,  // The store must be there. Opening it writes nothing.
+  kCreate,    // Makes what is missing, and fails unless the store can be written.
+};
+
+// Opens the server's store, hushtally.db in `state_dir`. Another program's file, or one with a
+// newer schema, is refused and left as it is.
+absl::StatusOr<Database> OpenStore(const std::filesystem::path& state_dir, StoreAccess access);
+
+}  // namespace hushtally

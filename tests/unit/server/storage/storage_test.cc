@@ -1,0 +1,142 @@
+#include <set>
+
+#include "server/storage/round_store.h"
+#include "server/storage/token_store.h"
+#include "tests/support/assertions.h"
+#include "tests/support/disk.h"
+
+namespace hushtally {
+namespace {
+
+using enum StoreAccess;
+
+// An exact round of 30 clients, who all hold the first of `items` words.
+Tally TallyOf(int items) {
+  std::vector<std::string> words;
+  for (int i = 0; i < items; ++i) words.push_back(absl::StrCat("word", i));
+  Tally tally;
+  tally.dictionary = std::make_shared<const Dictionary>(Must(Dictionary::FromItems(words)));
+  Plan& plan = tally.sum.plan;
+  plan.domain = tally.dictionary->AsDomain();
+  plan.cohort = MakeCohort(30, 0.1, 0.05);
+  plan.graph = Must(ChooseGraph(plan.cohort));
+  plan.encoding = OneHotParameters{};
+  tally.sum.included = 30;
+  tally.sum.cells.resize(ShapeOf(plan).cells);
+  tally.sum.cells[0] = 30;
+  return tally;
+}
+
+class StoreTest : public testing::Test {
+ protected:
+  RoundStore Rounds() { return Must(RoundStore::Open(state_, kCreate)); }
+  std::unique_ptr<TokenStore> Tokens() { return Must(TokenStore::Open(state_, kCreate)); }
+  void Edit(const std::string& sql) { Must(Must(Database::Open(file_)).Execute(sql)); }
+
+  ScratchFolder scratch_;
+  std::filesystem::path state_ = scratch_.path() / "state";
+  std::filesystem::path file_ = state_ / "hushtally.db";
+  Random random_ = ReplayableRandom(1);
+};
+
+TEST_F(StoreTest, NumbersRoundsFromOneAndGivesThemBack) {
+  Tally second = TallyOf(5);
+  second.first_round = TallyOf(3).sum;
+  EXPECT_EQ(Must(Rounds().Add(TallyOf(2), 100)), 1);
+  EXPECT_EQ(Must(Rounds().Add(second, 200)), 2);
+
+  const Tally loaded = Must(Rounds().Load(2));
+  EXPECT_EQ(loaded.sum.plan, second.sum.plan);
+  EXPECT_EQ(loaded.sum.cells, second.sum.cells);
+  EXPECT_EQ(loaded.first_round.value().plan, second.first_round->plan);
+  EXPECT_EQ(loaded.dictionary->serialized(), second.dictionary->serialized());
+  EXPECT_FALSE(Must(Rounds().Load(1)).first_round);
+  EXPECT_THAT(Rounds().Load(3), FailsWith("no round 3"));
+  EXPECT_THAT(Must(Rounds().List()),
+              testing::ElementsAre(testing::FieldsAre(1, 100, "one-hot", 30, 30),
+                                   testing::FieldsAre(2, 200, "one-hot", 30, 30)));
+}
+
+TEST_F(StoreTest, NoticesAChangedSumOrDictionary) {
+  Must(Rounds().Add(TallyOf(2), 0));
+  Must(Rounds().Add(TallyOf(3), 0));
+  Edit("UPDATE rounds SET sum = substr(sum, 1, length(sum) - 1) WHERE number = 1");
+  EXPECT_THAT(Rounds().Load(1), FailsWith("checksum"));
+  Edit("UPDATE dictionaries SET items = x'010061'");
+  EXPECT_THAT(Rounds().Load(2), FailsWith("dictionary does not match"));
+}
+
+TEST_F(StoreTest, LeavesWhatItCannotReadAlone) {
+  EXPECT_THAT(OpenStore(state_, kExisting), FailsWith("no store"));
+  EXPECT_FALSE(std::filesystem::exists(state_));
+  Rounds();
+  const auto expect_refusal = [&](const char* cause) {
+    const std::string before = Slurp(file_);
+    EXPECT_THAT(OpenStore(state_, kCreate), FailsWith(cause));
+    EXPECT_THAT(OpenStore(state_, kExisting), FailsWith(cause));
+    EXPECT_EQ(Slurp(file_), before);
+  };
+  Edit("PRAGMA user_version = 2");
+  expect_refusal("schema version 2");
+  Edit("PRAGMA application_id = 0");
+  expect_refusal("not a Hushtally store");
+  std::ofstream(file_) << "a shopping list";
+  expect_refusal("not a database");
+}
+
+TEST_F(StoreTest, AFailedWriteLeavesNoPartOfTheRound) {
+  RoundStore store = Rounds();
+  Must(store.Add(TallyOf(2), 0));
+  const auto number = (FileSizeLimit(file_size(file_)), store.Add(TallyOf(5'000), 0));
+  EXPECT_THAT(number, FailsWith("hushtally.db"));
+  EXPECT_EQ(Must(store.List()).size(), 1);
+  EXPECT_EQ(Must(store.Add(TallyOf(5'000), 0)), 2);
+}
+
+TEST_F(StoreTest, ARoundFitsInTheRoomMadeForIt) {
+  RoundStore store = Rounds();
+  const Tally tally = TallyOf(50'000);
+  Must(store.MakeRoom(ShapeOf(tally.sum.plan).packed_bytes(), tally.dictionary.get()));
+  Must((FileSizeLimit(file_size(file_)), store.Add(tally, 0)));
+  EXPECT_EQ(Must(store.Load(1)).sum.cells, tally.sum.cells);
+}
+
+TEST_F(StoreTest, KillingLosesNoRoundAndLeavesNoPart) {
+  const Tally tally = TallyOf(10'000);
+  size_t before = 0;
+  for (int delay = 0; delay < 10'000; delay += 500) {
+    const size_t added =
+        KillWhileRepeating(std::chrono::microseconds(delay), [&] { Must(Rounds().Add(tally, 0)); });
+    RoundStore store = Must(RoundStore::Open(state_, kExisting));
+    const size_t stored = Must(store.List()).size();
+    EXPECT_THAT(stored - before, testing::AnyOf(added, added + 1));
+    EXPECT_EQ(Must(store.Load(stored)).sum.cells, tally.sum.cells);
+    before = stored;
+  }
+}
+
+TEST_F(StoreTest, EachTokenHasItsOwnHolderAndIsNotStored) {
+  const auto store = Tokens();
+  std::set<Digest> holders;
+  for (const std::string& token : Must(store->Issue(50, random_))) {
+    holders.insert(Must(store->Admit(token)));
+    EXPECT_THAT(Slurp(file_), testing::Not(testing::HasSubstr(token.substr(token.size() - 16))));
+  }
+  EXPECT_EQ(holders.size(), 50);
+  EXPECT_THAT(store->Admit(""), FailsWith("requires an enrolment token"));
+  EXPECT_THAT(store->Admit(ToString(*holders.begin())), FailsWith("unknown"));
+}
+
+TEST_F(StoreTest, RevokingIsAllOrNothingAndShowsToOthersAtOnce) {
+  const auto server = Tokens();
+  const auto tokens = Must(Tokens()->Issue(2, random_));
+  EXPECT_THAT(Tokens()->Revoke({{tokens[0], "mistyped"}}), FailsWith("token 2 of 2"));
+  Must(server->Admit(tokens[0]));
+  Must(Tokens()->Revoke({{tokens[0], tokens[0]}}));
+  EXPECT_THAT(server->Admit(tokens[0]), FailsWith("revoked"));
+  Must(server->Admit(tokens[1]));
+  EXPECT_EQ(Must(server->CountValid()), 1);
+}
+
+}  // namespace
+}  // namespace hushtally
