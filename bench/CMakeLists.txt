@@ -8,3 +8,8 @@ function(hushtally_bench name)
   hushtally_warnings(${name})
 endfunction()
 hushtally_bench(sketch_accuracy SOURCES sketch_accuracy.cc LINK hushtally_decode)
+
+find_package(benchmark CONFIG REQUIRED)
+hushtally_bench(power_sums_bench SOURCES power_sums.cc LINK hushtally_decode benchmark::benchmark)
+# For tests/support.
+target_include_directories(power_sums_bench PRIVATE ${PROJECT_SOURCE_DIR})

@@ -2,7 +2,8 @@ hushtally_library(hushtally_decode decode
   PUBLIC hushtally_plan
   PRIVATE Eigen3::Eigen Boost::boost ${FLINT_LIBRARY} ${GMP_LIBRARY} Threads::Threads)
 # FLINT defines macros with common names, which must not reach other files.
-set_source_files_properties(decode/power_sum_algebra.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(decode/polynomial.cc decode/power_sum_algebra.cc
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 hushtally_library(hushtally_result result
   PUBLIC hushtally_decode
   PRIVATE nlohmann_json::nlohmann_json)

@@ -23,6 +23,18 @@ uint64_t PrimeFloor(const Domain& domain, uint32_t clients) {
       {2, clients, domain.kind == Domain::Kind::kStrings ? kLimbBound : domain.size});
 }
 
+// Of the primes above `floor` with the fewest bits, one whose predecessor has the most factors of
+// two: the server finds roots fastest there.
+uint64_t ChoosePrime(uint64_t floor) {
+  for (uint64_t ceiling = std::bit_ceil(floor + 1);; ceiling *= 2) {
+    for (uint64_t step = ceiling / 2; step >= 2; step /= 2) {
+      for (uint64_t even = (floor + step - 1) / step * step; even < ceiling; even += step) {
+        if (IsPrime(even + 1)) return even + 1;
+      }
+    }
+  }
+}
+
 uint32_t MostDistinct(const Domain& domain, uint32_t clients) {
   if (domain.kind == Domain::Kind::kStrings) return clients;
   return static_cast<uint32_t>(std::min<uint64_t>(clients, domain.size));
@@ -71,9 +83,8 @@ absl::Status CheckParameters(const PowerSumParameters& parameters, const Encodin
 
 PowerSumParameters ChoosePowerSums(const Domain& domain, uint32_t clients,
                                    std::optional<uint32_t> distinct) {
-  uint64_t prime = PrimeFloor(domain, clients) + 1;
-  while (!IsPrime(prime)) ++prime;
-  return {prime, std::min(distinct.value_or(clients), MostDistinct(domain, clients))};
+  return {ChoosePrime(PrimeFloor(domain, clients)),
+          std::min(distinct.value_or(clients), MostDistinct(domain, clients))};
 }
 
 PowerSumLayout LayoutOf(const PowerSumParameters& parameters, const EncodingContext& context) {

@@ -1,38 +1,12 @@
 #include "server/decode/power_sum_algebra.h"
 
-#include <flint/nmod_poly.h>
 #include <flint/ulong_extras.h>
 
-#include <algorithm>
 #include <utility>
 
+#include "server/decode/polynomial.h"
+
 namespace hushtally {
-namespace {
-
-// Owns one of FLINT's polynomials, and passes for it.
-class Polynomial {
- public:
-  explicit Polynomial(uint64_t prime, std::span<const uint64_t> coefficients = {}) {
-    nmod_poly_init2(&value_, prime, std::ssize(coefficients));
-    std::ranges::copy(coefficients, value_.coeffs);
-    value_.length = std::ssize(coefficients);
-    _nmod_poly_normalise(&value_);
-  }
-  Polynomial(const Polynomial&) = delete;
-  Polynomial& operator=(const Polynomial&) = delete;
-  ~Polynomial() { nmod_poly_clear(&value_); }
-
-  // NOLINTBEGIN(google-explicit-constructor)
-  operator nmod_poly_struct*() { return &value_; }
-  operator const nmod_poly_struct*() const { return &value_; }
-  // NOLINTEND(google-explicit-constructor)
-  const nmod_poly_struct* operator->() const { return &value_; }
-
- private:
-  nmod_poly_struct value_;
-};
-
-}  // namespace
 
 // Solves transposed Vandermonde systems. With L(z) the product of all 1 - x_i z, the series of the
 // sums, S(z) = sum of w_i x_i / (1 - x_i z), is N(z) / L(z) for an N of lower degree than L. The
@@ -41,12 +15,9 @@ class WeightedPoints::Solver {
  public:
   // Nothing unless `locator` is a multiple of such an L, of different points.
   static std::optional<WeightedPoints> Factor(const Polynomial& locator) {
-    std::vector<uint64_t> roots(static_cast<size_t>(locator->length - 1));
-    // This tests that the polynomial splits before it looks for roots, so it ends on any input.
-    if (!roots.empty() && nmod_poly_find_distinct_nonzero_roots(roots.data(), locator) == 0) {
-      return std::nullopt;
-    }
-    return WeightedPoints(std::make_unique<Solver>(locator, roots));
+    const std::optional<std::vector<uint64_t>> roots = DistinctRoots(locator);
+    if (!roots) return std::nullopt;
+    return WeightedPoints(std::make_unique<Solver>(locator, *roots));
   }
 
   Solver(const Polynomial& locator, const std::vector<uint64_t>& roots)
