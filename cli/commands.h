@@ -5,4 +5,8 @@
 
 #include "cli/command.h"
 
-namespace hushtally {}  // namespace hushtally
+namespace hushtally {
+
+std::unique_ptr<Command> MakeQueryCommand();
+
+}  // namespace hushtally
