@@ -145,14 +145,13 @@ absl::Status Participant::Join() {
 absl::Status Participant::On(const v1::Progress& progress) {
   if (!session_) return Unexpected();
   switch (progress.state_case()) {
-    case v1::Progress::kWaiting:
-      if (progress.waiting().accepted()) {
-        v1::PollRequest poll;
-        *poll.mutable_seat() = session_->seat();
-        poll.set_step(step_);
-        request_ = std::move(poll);
-      }
+    case v1::Progress::kWaiting: {
+      v1::PollRequest poll;
+      *poll.mutable_seat() = session_->seat();
+      poll.set_step(step_);
+      request_ = std::move(poll);
       return absl::OkStatus();
+    }
     case v1::Progress::kRoster:
       return OnRoster(progress.roster());
     case v1::Progress::kInbox:

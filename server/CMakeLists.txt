@@ -8,7 +8,7 @@ hushtally_library(hushtally_result result
   PUBLIC hushtally_decode
   PRIVATE nlohmann_json::nlohmann_json)
 hushtally_library(hushtally_server_core .
-  PUBLIC hushtally_decode absl::flat_hash_map absl::flat_hash_set Threads::Threads)
+  PUBLIC hushtally_decode Threads::Threads)
 
 if(NOT HUSHTALLY_CORE_ONLY)
   hushtally_library(hushtally_server_storage storage
