@@ -13,3 +13,5 @@ find_package(benchmark CONFIG REQUIRED)
 hushtally_bench(power_sums_bench SOURCES power_sums.cc LINK hushtally_decode benchmark::benchmark)
 # For tests/support.
 target_include_directories(power_sums_bench PRIVATE ${PROJECT_SOURCE_DIR})
+
+hushtally_bench(planning_bench SOURCES planning.cc LINK hushtally_plan)

@@ -7,6 +7,7 @@
 
 namespace hushtally {
 
+std::unique_ptr<Command> MakePlanCommand();
 std::unique_ptr<Command> MakeQueryCommand();
 
 }  // namespace hushtally

@@ -27,6 +27,7 @@ int ExitStatus(const absl::Status& status) {
 
 absl::Status Run(int argc, const char* const* argv) {
   std::vector<std::unique_ptr<Command>> commands;
+  commands.push_back(MakePlanCommand());
   commands.push_back(MakeQueryCommand());
 
   try {

@@ -24,6 +24,10 @@ constexpr uint64_t kLeastDefaultCap = 16 << 10;
 constexpr double kSkewedNoise = 1.04;
 constexpr double kWorthABit = 0.98;
 
+// The task's epsilon less a hair, for formulas that would spend it to the last bit: a client on
+// another kind of machine may round them the other way.
+double SpendableEpsilon(const Task& task) { return task.epsilon.value_or(0) * (1 - 1e-9); }
+
 uint64_t VectorBytes(const Plan& plan) { return ShapeOf(plan).packed_bytes(); }
 
 // In the functions below, `plan` comes with its domain, cohort and graph.
@@ -31,14 +35,14 @@ uint64_t VectorBytes(const Plan& plan) { return ShapeOf(plan).packed_bytes(); }
 absl::StatusOr<Plan> WithinCap(const Plan& plan, std::optional<uint64_t> cap) {
   HT_RETURN_IF_ERROR(CheckPlan(plan));
   if (cap && VectorBytes(plan) > *cap) {
-    return Invalid(EncodingName(EncodingOf(plan)), " does not fit in ", *cap,
-                   " bytes: it needs --max-vector-bytes ", VectorBytes(plan));
+    return Invalid(EncodingName(EncodingOf(plan)), " takes ", VectorBytes(plan),
+                   " bytes, over the cap of ", *cap);
   }
   return plan;
 }
 
 absl::StatusOr<Plan> PlanOneHot(const Task& task, Plan plan, std::optional<uint64_t> cap) {
-  plan.encoding = task.epsilon ? CalibrateOneHot(*task.epsilon) : OneHotParameters{};
+  plan.encoding = task.epsilon ? CalibrateOneHot(SpendableEpsilon(task)) : OneHotParameters{};
   return WithinCap(plan, cap);
 }
 
@@ -118,7 +122,7 @@ absl::StatusOr<Plan> PlanPrivate(const Task& task, const Plan& plan) {
 absl::StatusOr<Plan> PlanFirstRound(const Task& task, const Plan& base) {
   const uint32_t clients = base.cohort.clients;
   Plan first = base;
-  const Commitment total{task.epsilon.value_or(0), task.delta, PrivateByteCap(task, clients)};
+  const Commitment total{SpendableEpsilon(task), task.delta, PrivateByteCap(task, clients)};
   DistinctSketchParameters parameters = CalibrateDistinctSketch(total, ContextOf(base));
   first.encoding = parameters;
   // A cap that the operator gave covers both rounds together.
@@ -130,12 +134,8 @@ absl::StatusOr<Plan> PlanFirstRound(const Task& task, const Plan& base) {
   // Nobody's privacy goes on a first round whose second could not be planned.
   if (const absl::StatusOr<Plan> second = PlanPrivate(SecondRoundTask(task, first, clients), base);
       !second.ok()) {
-    if (!task.max_vector_bytes) return second.status();
-    Task uncapped = task;
-    uncapped.max_vector_bytes.reset();
-    HT_RETURN_IF_ERROR(PlanFirstRound(uncapped, base).status());
-    return Invalid("both rounds of --distinct auto do not fit in ", *task.max_vector_bytes,
-                   " bytes");
+    return Invalid("after a first round of ", VectorBytes(first), " bytes, ",
+                   second.status().message());
   }
   return WithinCap(first, std::nullopt);
 }

@@ -103,8 +103,7 @@ absl::StatusOr<SketchParameters> SizeSketch(const SketchRequest& request) {
     const uint64_t bytes = ShapeOf(sketch, context).packed_bytes();
     if (bytes <= cap) return sketch;
     if (cells == 0) {
-      return Invalid("no such sketch fits in ", cap,
-                     " bytes: the smallest needs --max-vector-bytes ", bytes);
+      return Invalid("no such sketch fits in ", cap, " bytes: the smallest takes ", bytes);
     }
   }
 }

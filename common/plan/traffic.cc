@@ -1,6 +1,7 @@
 #include "common/plan/traffic.h"
 
 #include "common/plan/wire.h"
+#include "common/secagg/key_schedule.h"
 
 namespace hushtally {
 namespace {
@@ -12,7 +13,7 @@ constexpr uint64_t Framed(uint64_t bytes) {
 
 constexpr uint64_t kSeatField = Framed(Framed(16) + Framed(32));
 constexpr uint64_t kKeysField = Framed(2 * Framed(32));
-constexpr uint64_t kSealedSharesField = Framed(80);
+constexpr uint64_t kSealedSharesField = Framed(kSealedSharesBytes);
 constexpr uint64_t kCommitmentField = Framed(32);
 constexpr uint64_t kRevealedShareField = Framed(Framed(32));
 

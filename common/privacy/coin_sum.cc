@@ -43,7 +43,10 @@ class CoinRecurrence {
   // Next is monotone, so the extremes 0 and infinity bracket the true ratio, and going back far
   // enough closes the bracket. That spares the walk from k = 0, where the ratio is known.
   double RatioAt(uint32_t k) const {
-    for (uint32_t depth = 32;; depth *= 2) {
+    // A first guess: each step narrows the bracket by a share of about distance / variance.
+    const double variance = (high_ + low_) / (2 + odds_ + inverse_odds_);
+    const double distance = turning_point() - k + std::sqrt(variance);
+    for (auto depth = static_cast<uint32_t>(40 * variance / distance) + 16;; depth *= 2) {
       const uint32_t start = k - std::min(depth, k);
       double one = Next(start, kUnbounded);
       double other = start == 0 ? one : kUnbounded;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 #include <vector>
 
 #include "common/privacy/coin_sum.h"
@@ -10,59 +9,62 @@
 namespace hushtally {
 namespace {
 
-// Blocks forget 1/256 of the others' noise, which costs 0.2% of epsilon.
-constexpr uint32_t kMaxBlocks = 256;
 constexpr size_t kCurveSteps = 512;
+
+// A block forgets the noise of as many clients as it spans, so 256 blocks cost 0.2% of epsilon.
+// Where each block is long work, for a huge cohort and a tiny delta, there are fewer, down to 85.
+uint32_t BlockCount(uint32_t others, double tail) {
+  const double work = std::sqrt((others + 1.0) * -std::log(tail));
+  return static_cast<uint32_t>(std::clamp(1.5e6 / work, 85.0, 256.0));
+}
 
 // Tests whether the target's coin is high or low, given its sum with the others' coins. Their
 // distribution f is log-concave, so the best test asks whether the sum is above some k. That has a
 // chance of F(k) + q f(k) with a low coin, where F(k) is f's mass above k, and 2 theta f(k) more
-// with a high one. Each chance is rounded in the attacker's favour.
-class ThresholdTests {
+// with a high one. The iterators run over f from its largest k down.
+template <typename Iterator>
+class ThresholdTest {
  public:
-  ThresholdTests(const std::vector<double>& others, double theta)
-      : gain_(others.size()), false_alarm_(others.size()) {
-    double above = 0;
-    for (size_t k = others.size(); k-- > 0;) {
-      gain_[k] = 2 * theta * others[k] * (1 + kCoinSumError);
-      false_alarm_[k] = (above + (0.5 - theta) * others[k]) * (1 - kCoinSumError);
-      above += others[k];
-    }
+  // Starts at the highest threshold that could gain more than `tail`.
+  ThresholdTest(Iterator top, Iterator end, double theta, double tail)
+      : mass_(top), last_(end - 1), theta_(theta) {
+    while (*mass_ < tail) Lower();
   }
 
-  // The epsilon at which the curve has fallen to `delta`.
-  double EpsilonAt(double delta) const {
+  // The value of exp(epsilon) - 1 at which the curve has fallen to `delta`.
+  double ExcessAt(double delta) {
     double excess = 0;
-    for (size_t k = 0; k < gain_.size(); ++k) {
-      if (gain_[k] > delta) excess = std::max(excess, (gain_[k] - delta) / false_alarm_[k]);
+    for (;; Lower()) {
+      excess = std::max(excess, (gain() - delta) / false_alarm());
+      if (mass_ == last_) return excess;
     }
-    return std::log1p(excess);
   }
 
-  // Raises deltas[i] to the curve at the epsilon for which exp(epsilon) - 1 is excesses[i].
-  void Raise(const std::vector<double>& excesses, std::vector<double>& deltas) const {
-    // The best threshold starts at the mode and rises with epsilon.
-    auto k = static_cast<size_t>(std::ranges::max_element(gain_) - gain_.begin());
-    for (size_t i = 0; i < excesses.size(); ++i) {
-      const auto delta = [&](size_t at) { return gain_[at] - excesses[i] * false_alarm_[at]; };
-      while (k + 1 < gain_.size() && delta(k + 1) >= delta(k)) ++k;
-      deltas[i] = std::max(deltas[i], delta(k));
+  // Raises deltas[i] to the curve at the epsilon for which exp(epsilon) - 1 is excesses[i]. The
+  // best threshold falls with epsilon, so one sweep finds them all.
+  void Raise(const std::vector<double>& excesses, std::vector<double>& deltas) {
+    for (size_t i = excesses.size(); i-- > 0;) {
+      while (mass_ != last_ && LowerIsBetter(excesses[i])) Lower();
+      deltas[i] = std::max(deltas[i], gain() - excesses[i] * false_alarm());
     }
   }
 
  private:
-  std::vector<double> gain_;
-  std::vector<double> false_alarm_;
-};
+  // Both are rounded in the attacker's favour.
+  double gain() const { return 2 * theta_ * *mass_ * (1 + kCoinSumError); }
+  double false_alarm() const { return (above_ + (0.5 - theta_) * *mass_) * (1 - kCoinSumError); }
 
-// The tests against one block of the others' inputs, and against its mirror image, where high and
-// low have changed places. The mirror image also stands for the change from low to high.
-std::pair<ThresholdTests, ThresholdTests> TestsAgainst(const Coins& others, double tail) {
-  std::vector<double> distribution = CoinSumDistribution(others, tail);
-  ThresholdTests direct(distribution, others.theta);
-  std::ranges::reverse(distribution);
-  return {std::move(direct), ThresholdTests(distribution, others.theta)};
-}
+  bool LowerIsBetter(double excess) const {
+    return 2 * theta_ * (mass_[1] - mass_[0]) * (1 + kCoinSumError) >=
+           excess * ((0.5 + theta_) * mass_[0] + (0.5 - theta_) * mass_[1]) * (1 - kCoinSumError);
+  }
+  void Lower() { above_ += *mass_++; }
+
+  Iterator mass_;
+  Iterator last_;
+  double theta_;
+  double above_ = 0;
+};
 
 }  // namespace
 
@@ -72,25 +74,28 @@ LossDistribution TrialEnvelope(uint32_t honest_clients, double theta, double tai
   // From `least` to `least + spare` of the others are high. Only the coins that all those cases
   // share are kept: the rest is independent noise, and leaving it out can only help an attacker.
   const uint32_t others = honest_clients - 1;
-  const uint32_t spare = others / kMaxBlocks;
-  const auto block = [&](uint32_t least) {
-    return TestsAgainst({.high = least, .low = others - spare - least, .theta = theta}, tail);
+  const uint32_t spare = others / BlockCount(others, tail);
+  // A block's mirror image, where high and low have changed places, is its distribution reversed.
+  // That also stands for the target's change in the other direction.
+  const auto for_block_and_mirror = [&](uint32_t least, const auto& use) {
+    const std::vector<double> masses =
+        CoinSumDistribution({.high = least, .low = others - spare - least, .theta = theta}, tail);
+    use(ThresholdTest(masses.rbegin(), masses.rend(), theta, tail));
+    use(ThresholdTest(masses.begin(), masses.end(), theta, tail));
   };
 
   // Any grid is sound. This one ends where the most lopsided block's curve does, so little of any
   // other's is left over to count as infinite.
-  const auto [lopsided, mirrored] = block(0);
-  const double step =
-      std::max({lopsided.EpsilonAt(tail), mirrored.EpsilonAt(tail), 0x1p-60}) / (kCurveSteps - 1);
+  double top = 0x1p-60;
+  for_block_and_mirror(0, [&](auto test) { top = std::max(top, test.ExcessAt(tail)); });
+  const double step = std::log1p(top) / (kCurveSteps - 1);
   std::vector<double> excesses(kCurveSteps + 1);
   for (size_t i = 0; i <= kCurveSteps; ++i) excesses[i] = std::expm1(static_cast<double>(i) * step);
 
-  // A threshold in a tail that was left out gains at most `tail`.
+  // A threshold whose mass is under `tail` gains less than that.
   std::vector<double> deltas(kCurveSteps + 1, tail);
   for (uint32_t least = 0; least <= others / 2; least += spare + 1) {
-    const auto [direct, mirror] = block(least);
-    direct.Raise(excesses, deltas);
-    mirror.Raise(excesses, deltas);
+    for_block_and_mirror(least, [&](auto test) { test.Raise(excesses, deltas); });
   }
   return LossDistribution::FromSymmetricCurve(step, deltas);
 }

@@ -1,0 +1,246 @@
+#include "cli/plan_report.h"
+
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
+#include "cli/output/figures.h"
+#include "client/policy.h"
+#include "common/encoding/power_sum_bound.h"
+#include "common/plan/forecast.h"
+#include "common/plan/planner.h"
+#include "common/plan/traffic.h"
+#include "common/privacy/distinct_sketch_cost.h"
+#include "common/privacy/gaussian.h"
+#include "common/privacy/renyi.h"
+
+namespace hushtally {
+namespace {
+
+// `text` in lines of 80 columns, beside `label`. A line feed in it starts a new line.
+std::string Labelled(const char* label, const std::string& text) {
+  constexpr size_t kIndent = 12;
+  constexpr size_t kColumns = 80;
+  std::string lines;
+  for (const absl::string_view paragraph : absl::StrSplit(text, '\n')) {
+    std::string line = lines.empty() ? label : "";
+    line.resize(kIndent - 1, ' ');
+    for (const absl::string_view word : absl::StrSplit(paragraph, ' ')) {
+      if (line.size() + word.size() >= kColumns) {
+        absl::StrAppend(&lines, line, "\n");
+        line.assign(kIndent - 1, ' ');
+      }
+      absl::StrAppend(&line, " ", word);
+    }
+    absl::StrAppend(&lines, line, "\n");
+  }
+  return lines;
+}
+
+std::string Counted(uint64_t number, const char* noun) {
+  return absl::StrCat(Grouped(number), " ", noun, number == 1 ? "" : "s");
+}
+
+std::string VectorText(const Plan& plan) {
+  return BytesText(static_cast<double>(ShapeOf(plan).packed_bytes()));
+}
+
+std::string ErrorText(const Task& task, const Plan& plan) {
+  return CountText(ForecastAccuracy(plan, plan.cohort.clients, task.distinct).error, false);
+}
+
+std::string DescribeEncoding(const Plan& plan) {
+  const VectorShape shape = ShapeOf(plan);
+  std::string text =
+      absl::StrCat(EncodingName(EncodingOf(plan)), ": ", Counted(shape.cells, "cell"), " of ",
+                   Counted(shape.modulus.bits(), "bit"));
+  if (const auto* sketch = std::get_if<SketchParameters>(&plan.encoding)) {
+    absl::StrAppendFormat(&text, " (%s, width %d, %s, theta %.4g)", Counted(sketch->rows, "row"),
+                          sketch->width, Counted(sketch->trials, "trial"), sketch->theta.value());
+  }
+  if (const auto* sums = std::get_if<PowerSumParameters>(&plan.encoding)) {
+    absl::StrAppend(&text, ", for up to ", Counted(sums->capacity, "different item"));
+  }
+  return text + ".";
+}
+
+std::string ExplainChoice(const Task& task, const Plan& plan) {
+  if (task.encoding || task.sizes_sketch()) return "Your flags chose it.";
+  Task other = task;
+  other.max_vector_bytes.reset();
+  other.encoding = Encoding::kOneHot;
+  if (EncodingOf(plan) == Encoding::kOneHot) {
+    other.encoding = task.epsilon ? Encoding::kMeanSketch : Encoding::kPowerSums;
+  }
+  const absl::StatusOr<Plan> rival = MakePlan(other, plan.cohort.clients);
+  const char* const name = EncodingName(*other.encoding);
+  if (!rival.ok()) return absl::StrCat("The other choice, ", name, ", cannot serve this task.");
+  return absl::StrCat(task.epsilon ? "It has the least expected error within the cap on bytes"
+                                   : "It takes the fewest bytes",
+                      ": ", name, " would take ", VectorText(*rival),
+                      task.epsilon ? ", for an error of " + ErrorText(task, *rival) : "", ".");
+}
+
+std::string ExplainPrivacy(const Plan& plan) {
+  const std::optional<PrivacyCost> cost = PrivacyOf(plan);
+  if (!cost) {
+    return "Exact counts hide who holds an item, not that somebody does.";
+  }
+  return absl::StrCat(CostText(*cost), ", against replacing one client's item. The noise of ",
+                      Grouped(plan.cohort.honest_clients()), " honest clients is enough for that.");
+}
+
+// A line only if clients would have to relax their policy.
+std::string LabelledRefusal(const Plan& plan) {
+  const absl::Status status = CheckAgainstPolicy(Policy{}, plan, PrivacyOf(plan));
+  if (status.ok()) return "";
+  return Labelled("Clients",
+                  absl::StrCat("With the default policy they refuse: ", status.message(), "."));
+}
+
+std::string ExplainAccuracy(const Task& task, const Plan& plan) {
+  const uint32_t clients = plan.cohort.clients;
+  const Accuracy accuracy = ForecastAccuracy(plan, clients, task.distinct);
+  std::string text = "The expected error of a count is " + ErrorText(task, plan);
+  if (EncodingOf(plan) != Encoding::kOneHot) {
+    absl::StrAppend(&text, ": ", CountText(accuracy.noise, false),
+                    " from noise, the rest from items that share cells");
+  }
+  absl::StrAppend(&text, ". That is a standard error: 95% of counts lie within twice as much. ",
+                  "A trusted curator with Gaussian noise and this epsilon would have ",
+                  CountText(CuratorSigma(task.epsilon.value_or(0), task.delta), false), ".");
+  const double threshold = std::ceil(accuracy.threshold);
+  return absl::StrCat(
+      text, "\nThe smallest count that will show is about ", CountText(threshold, true),
+      threshold < 0.99 * clients
+          ? absl::StrFormat(", or %.2g%% of the clients.", 100 * threshold / clients)
+          : ".");
+}
+
+std::string ExplainAllowances(const Plan& plan) {
+  const Cohort& cohort = plan.cohort;
+  std::string text = absl::StrCat(
+      "Up to ", Counted(cohort.clients - cohort.min_survivors, "client"), " may drop out, and ",
+      Grouped(cohort.max_colluders), " may collude with the server. With fewer than ",
+      Grouped(cohort.min_survivors), " uploads the round aborts.");
+  if (IsExact(plan) || cohort.honest_clients() == cohort.clients) return text;
+  const auto more_noise = [](double clients, double needed) {
+    return 100 * (std::sqrt(clients / needed) - 1);
+  };
+  absl::StrAppendFormat(&text,
+                        " If all upload, the dropout allowance adds %.1f%% to the noise, and the "
+                        "collusion allowance %.1f%% on top.",
+                        more_noise(cohort.clients, cohort.min_survivors),
+                        more_noise(cohort.min_survivors, cohort.honest_clients()));
+  return text;
+}
+
+std::string ExplainTraffic(const Plan& plan, const Dictionary* dictionary) {
+  const Traffic traffic = ForecastTraffic(plan);
+  std::string text =
+      absl::StrCat("A client sends ", BytesText(static_cast<double>(traffic.up)), " up and gets ",
+                   BytesText(static_cast<double>(traffic.down)), " down. The masked vector is ",
+                   VectorText(plan), "; the rest is keys and shares for ",
+                   Counted(plan.graph.neighbours, "neighbour"), ".");
+  if (dictionary != nullptr && NeedsDictionary(plan)) {
+    absl::StrAppend(&text, " It also fetches the dictionary, ",
+                    BytesText(static_cast<double>(dictionary->serialized().size())),
+                    ", unless it has it already.");
+  }
+  return text;
+}
+
+// In logarithms, since there can be more strings than a double can count.
+std::string NaiveSizeText(const Plan& plan) {
+  const double log_bytes =
+      ItemBits(plan.domain) + std::log2(std::log2(plan.cohort.clients + 1.0) / 8);
+  if (log_bytes < 30) return BytesText(std::ceil(std::exp2(log_bytes)));
+  if (log_bytes < 40) return absl::StrFormat("%.1f GiB", std::exp2(log_bytes - 30));
+  return absl::StrFormat("about 10^%.0f bytes", log_bytes * std::log10(2));
+}
+
+std::string CompareExactSizes(const Plan& plan) {
+  const uint32_t clients = plan.cohort.clients;
+  const auto* sums = std::get_if<PowerSumParameters>(&plan.encoding);
+  const uint64_t bytes = ShapeOf(plan).packed_bytes();
+  const uint64_t bound =
+      LowerBoundBytes(plan.domain, clients, sums != nullptr ? sums->capacity : clients);
+  return absl::StrCat("This vector: ", Counted(bytes, "byte"),
+                      bound > 0
+                          ? absl::StrFormat(", %.2f times the lower bound",
+                                            static_cast<double>(bytes) / static_cast<double>(bound))
+                          : "",
+                      "\nThe lower bound for any secure scheme: ", Counted(bound, "byte"),
+                      "\nThe naive cell for each item, d log n: ", NaiveSizeText(plan),
+                      "\nThe item alone with no security, log d: ",
+                      BytesText(std::ceil(ItemBits(plan.domain) / 8)));
+}
+
+std::string ExplainRenyi(const SketchParameters& sketch, const Plan& plan) {
+  const RenyiGuarantee guarantee =
+      RenyiGuaranteeOf(sketch, plan.cohort.honest_clients(), plan.delta);
+  // Rounded up, as these are bounds.
+  const auto bound = [](double value) { return absl::StrFormat("%.4g", value * 1.0005); };
+  std::string text = absl::StrCat(
+      "To compose this round with other mechanisms, use this curve. Alone it gives epsilon ",
+      bound(guarantee.epsilon), " at the same delta.\norder  divergence");
+  for (const RenyiPoint& point : guarantee.curve) {
+    absl::StrAppendFormat(&text, "\n%5g  %s", point.order, bound(point.divergence));
+  }
+  return text;
+}
+
+std::string ExplainRound(const Task& task, const Plan& plan, const Dictionary* dictionary) {
+  std::string text =
+      Labelled("Encoding", DescribeEncoding(plan) + "\n" + ExplainChoice(task, plan));
+  text += Labelled("Privacy", ExplainPrivacy(plan));
+  if (!IsExact(plan)) text += Labelled("Accuracy", ExplainAccuracy(task, plan));
+  text += Labelled("Allowances", ExplainAllowances(plan));
+  text += Labelled("Traffic", ExplainTraffic(plan, dictionary));
+  if (IsExact(plan)) text += Labelled("Size", CompareExactSizes(plan));
+  return text;
+}
+
+std::string ExplainTwoRounds(const LoadedTask& loaded, const Plan& first,
+                             const DistinctSketchParameters& parameters) {
+  const PrivacyCost cost = CostOf(parameters, ContextOf(first), first.delta);
+  const Commitment& next = parameters.next;
+  std::string text = absl::StrCat(
+      "Two rounds, which together spend ",
+      CostText({cost.epsilon + next.epsilon, cost.delta + next.delta}),
+      ".\n\nThe first round counts the different items.\n",
+      Labelled("Encoding", DescribeEncoding(first)), Labelled("Privacy", ExplainPrivacy(first)),
+      Labelled("Traffic", ExplainTraffic(first, nullptr)), LabelledRefusal(first),
+      "\nThe second round is sized by that count, up to a vector of ",
+      BytesText(static_cast<double>(next.max_vector_bytes)), ".\n");
+
+  const uint32_t fewest = DistinctResolution(parameters, ContextOf(first));
+  const Task task = SecondRoundTask(loaded.task, first, fewest);
+  if (const absl::StatusOr<Plan> second = MakePlan(task, first.cohort.clients); second.ok()) {
+    absl::StrAppend(&text, "At best the first bounds the count by about ", Grouped(fewest),
+                    ", and then:\n", ExplainRound(task, *second, loaded.dictionary.get()));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string ExplainPlan(const LoadedTask& loaded, const Plan& plan) {
+  std::string text =
+      absl::StrCat(IsExact(plan) ? "Exact" : "Private", " counts from ",
+                   Counted(plan.cohort.clients, "client"), ", of ",
+                   plan.domain.kind == Domain::Kind::kStrings
+                       ? "any strings up to " + Counted(plan.domain.max_item_bytes, "byte")
+                       : Counted(plan.domain.size, "possible item"),
+                   "\n\n");
+  if (const auto* first_round = std::get_if<DistinctSketchParameters>(&plan.encoding)) {
+    return text + ExplainTwoRounds(loaded, plan, *first_round);
+  }
+  text += ExplainRound(loaded.task, plan, loaded.dictionary.get()) + LabelledRefusal(plan);
+  if (const auto* sketch = std::get_if<SketchParameters>(&plan.encoding)) {
+    text += Labelled("Renyi", ExplainRenyi(*sketch, plan));
+  }
+  return text;
+}
+
+}  // namespace hushtally
