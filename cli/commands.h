@@ -8,6 +8,8 @@
 namespace hushtally {
 
 std::unique_ptr<Command> MakePlanCommand();
+std::unique_ptr<Command> MakeEnrolCommand();
 std::unique_ptr<Command> MakeQueryCommand();
+std::unique_ptr<Command> MakeResultsCommand();
 
 }  // namespace hushtally

@@ -29,6 +29,8 @@ absl::Status Run(int argc, const char* const* argv) {
   std::vector<std::unique_ptr<Command>> commands;
   commands.push_back(MakePlanCommand());
   commands.push_back(MakeQueryCommand());
+  commands.push_back(MakeEnrolCommand());
+  commands.push_back(MakeResultsCommand());
 
   try {
     HT_ASSIGN_OR_RETURN(Command * command,

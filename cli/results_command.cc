@@ -1,0 +1,70 @@
+#include <spdlog/spdlog.h>
+
+#include "absl/strings/str_format.h"
+#include "absl/time/time.h"
+#include "cli/commands.h"
+#include "cli/output/standard_output.h"
+#include "cli/output_flags.h"
+#include "server/decode/decode.h"
+#include "server/storage/round_store.h"
+
+namespace hushtally {
+namespace {
+
+std::string RoundsTable(const std::vector<RoundStore::Summary>& rounds) {
+  std::string table = "round  finished              encoding      clients  included\n";
+  for (const RoundStore::Summary& round : rounds) {
+    const std::string finished = absl::FormatTime(
+        "%Y-%m-%dT%H:%M:%SZ", absl::FromTimeT(round.finished), absl::UTCTimeZone());
+    absl::StrAppendFormat(&table, "%5d  %s  %-12s  %7d  %8d\n", round.number, finished,
+                          round.encoding, round.clients, round.included);
+  }
+  return table;
+}
+
+class ResultsCommand : public Command {
+ public:
+  Help help() const override {
+    return {"results", "List the rounds that a server has stored, or export one",
+            "hushtally results --state-dir state --round 1 --out round-1.csv"};
+  }
+
+  void Declare(Flags& flags) override {
+    flags.Add("state-dir", "DIR", state_dir_, "The server's state directory");
+    flags.Add("round", "ID", round_,
+              "The round to show, numbered from 1; without it, --out and --all take the latest");
+    output_.Declare(flags);
+  }
+
+  absl::Status Run() override {
+    HT_ASSIGN_OR_RETURN(RoundStore store, RoundStore::Open(state_dir_, StoreAccess::kExisting));
+    if (round_) return Export(store, *round_);
+    HT_ASSIGN_OR_RETURN(const auto rounds, store.List());
+    if (!output_.given()) return Print(RoundsTable(rounds));
+    if (rounds.empty()) return Invalid(state_dir_, " holds no finished round");
+    spdlog::info("the latest round is {}", rounds.back().number);
+    return Export(store, rounds.back().number);
+  }
+
+ private:
+  absl::Status Export(RoundStore& store, uint64_t round) const {
+    HT_RETURN_IF_ERROR(output_.CheckWritable());
+    Result result;
+    result.round = round;
+    HT_ASSIGN_OR_RETURN(Tally tally, store.Load(round));
+    HT_ASSIGN_OR_RETURN(result.histogram,
+                        Decode(tally.sum, tally.dictionary.get(), output_.listing()));
+    result.tallies.push_back(std::move(tally));
+    return output_.Publish(result);
+  }
+
+  std::string state_dir_;
+  std::optional<uint64_t> round_;
+  OutputFlags output_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeResultsCommand() { return std::make_unique<ResultsCommand>(); }
+
+}  // namespace hushtally
