@@ -18,12 +18,12 @@ constexpr uint32_t kPaperTrials = 10;
 // Fewer rows would let one collision sway a count. As the width is a power of two, a mean-sketch
 // has from this many rows to twice as many, and so comes close to any number of cells.
 constexpr uint32_t kFewestSketchRows = 12;
-// Only a byte cap makes a sketch narrower than the second of these.
 constexpr uint32_t kNarrowestSketch = 8;
-constexpr uint32_t kNarrowestDefaultSketch = 32;
+// Enough to measure the error on. Only a byte cap makes a mean-sketch smaller.
+constexpr double kBaseCells = 512;
 
 // Cells for each client, times the curator's sigma. Collisions then add about a tenth to the error.
-constexpr double kCellsPerClientSigma = 4.5;
+constexpr double kCellsPerClientSigma = 5;
 // Past this multiple of the default, collisions add about a hundredth.
 constexpr double kMostUsefulGrowth = 8;
 // The median needs most of an item's buckets to itself.
@@ -53,11 +53,11 @@ double WantedCells(const SketchRequest& request) {
   // Peeling finds s items among d in about s log2 d cells, even where their counts are all alike.
   const double cells_per_item = std::max<double>(std::log2(request.candidates), kPaperRows);
   if (request.distinct) {
-    cells = std::min(cells, *request.distinct * cells_per_item);
+    cells = std::min(cells, kBaseCells + *request.distinct * cells_per_item);
   } else if (request.max_vector_bytes) {
     cells *= kMostUsefulGrowth;
   }
-  return std::max<double>(cells, kPaperRows * kNarrowestDefaultSketch);
+  return std::max(cells, kBaseCells);
 }
 
 // The rows and width that come closest to `cells` from below, around what the request fixes.

@@ -79,7 +79,7 @@ absl::StatusOr<SketchEstimates> EstimateSketch(const RoundSum& sum, const Dictio
                           HashCandidates(plan, others != nullptr ? others : dictionary),
                           candidates);
   }
-  Peeler peeler(std::move(table), StandOutScore(candidates));
+  Peeler peeler(std::move(table), candidates);
   std::vector<SketchHash> hashes = HashCandidates(plan, dictionary);
   peeler.Peel(hashes);
   if (others != nullptr) {

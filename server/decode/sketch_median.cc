@@ -39,11 +39,13 @@ SketchReading MedianReader::Read(const SketchHash& hash) const {
   const uint32_t middle = table_.rows / 2;
   std::fill_n(sorted.begin(), middle + 1, HUGE_VAL);
   for (uint32_t row = 0; row < table_.rows; ++row) {
-    double value = table_.buckets[table_.Place(hash, row)] * (1 - 2.0 * hash.SignBit(row));
-    for (uint32_t rank = 0; rank <= middle; ++rank) {
-      const double held = sorted[rank];
-      sorted[rank] = std::min(held, value);
-      value = std::max(value, held);
+    const double value = table_.buckets[table_.Place(hash, row)] * (1 - 2.0 * hash.SignBit(row));
+    double lower = -HUGE_VAL;
+    for (double& place : std::span(sorted).first(std::min(row, middle) + 1)) {
+      const double held = place;
+      const double arriving = lower > value ? lower : value;
+      place = held < arriving ? held : arriving;
+      lower = held;
     }
   }
   return {(sorted[(table_.rows - 1) / 2] + sorted[middle]) / 2, standard_error_};

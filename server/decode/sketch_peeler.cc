@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/plan/sketch_size.h"
+
 namespace hushtally {
 namespace {
 
@@ -13,6 +15,10 @@ constexpr double kSpreadQuantileScore = 1.2816;
 constexpr size_t kSpreadSample = 8'192;
 constexpr double kOutlierScore = 4;
 
+// Peeling reaches below the bar for listing, by as much as lets in one absent item for about ten
+// times this many buckets. The true items that come with them are worth more than that costs.
+constexpr size_t kBucketsPerFalseFit = 200;
+constexpr double kNearBarScore = 0.5;
 // Least squares needs several buckets for each unknown.
 constexpr size_t kBucketsPerPopularItem = 4;
 // A fit has settled when nothing moves by this share of the outlier limit: 1% of a standard error.
@@ -25,19 +31,23 @@ constexpr int kMostSweeps = 200;
 
 }  // namespace
 
-Peeler::Peeler(SketchTable table, double score) : residual_(std::move(table)), score_(score) {
+Peeler::Peeler(SketchTable table, uint64_t candidates)
+    : residual_(std::move(table)),
+      score_(StandOutScore(candidates / (1 + residual_.buckets.size() / kBucketsPerFalseFit) + 1)) {
   Fit();
 }
 
 void Peeler::Peel(std::span<const SketchHash> candidates) {
+  MeasureResidual(0);
   // Each item that is peeled quietens the table and uncovers smaller ones. Most of those are near
   // the top already, so a shortlist spares most scans of the whole domain.
   for (int scan = 0; scan < kMostFullScans; ++scan) {
     const std::vector<SketchHash> shortlist = Scan(candidates, score_ / 2);
     int gains = 0;
     while (gains < kMostShortScans && Admit(Scan(shortlist, score_))) ++gains;
-    if (gains == 0) return;
+    if (gains == 0) break;
   }
+  MeasureResidual(SearchDegrees());
 }
 
 SketchReading Peeler::Read(const SketchHash& hash) const {
@@ -127,7 +137,7 @@ void Peeler::Fit() {
     for (Popular& item : popular_) moved = std::max(moved, Refit(item));
     if (moved < kSettledShare * outlier_limit_) break;
   }
-  MeasureResidual();
+  MeasureResidual(0);
 }
 
 void Peeler::SetOutlierLimit() {
@@ -145,7 +155,7 @@ void Peeler::SetOutlierLimit() {
   outlier_limit_ = spread * std::max(kOutlierScore, 2 * score_ / std::sqrt(residual_.rows));
 }
 
-void Peeler::MeasureResidual() {
+void Peeler::MeasureResidual(double search_degrees) {
   double inliers = 0;
   double squares = 0;
   double cubes = 0;
@@ -155,14 +165,23 @@ void Peeler::MeasureResidual() {
     squares += bucket * bucket;
     cubes += bucket * bucket * bucket;
   }
-  // Each popular item and each row's mean uses up one degree of freedom.
-  const double degrees =
-      std::max(inliers - static_cast<double>(popular_.size()) - residual_.rows, 1.0);
+  // Each row's mean and each popular item uses up a degree of freedom.
+  const double spent = residual_.rows + static_cast<double>(popular_.size()) + search_degrees;
+  const double degrees = std::max({inliers - spent, inliers / 4, 1.0});
   inliers = std::max(inliers, degrees);
   inlier_share_ = inliers / static_cast<double>(residual_.buckets.size());
   freedom_ = degrees / inliers;
   variance_ = std::max(squares / degrees, residual_.noise_variance);
   skewness_ = cubes / inliers / std::pow(variance_ * freedom_, 1.5);
+}
+
+// Noise decides which of the items near the bar get in, so the choice itself soaks up noise: as
+// many degrees of freedom as the bar times the density of items there.
+double Peeler::SearchDegrees() const {
+  const double near_bar = (score_ + kNearBarScore) * standard_error();
+  const auto borderline = std::ranges::count_if(
+      popular_, [near_bar](const Popular& item) { return item.count < near_bar; });
+  return score_ * static_cast<double>(borderline) / kNearBarScore;
 }
 
 double Peeler::Refit(Popular& item) {

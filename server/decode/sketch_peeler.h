@@ -12,8 +12,8 @@ namespace hushtally {
 
 class Peeler {
  public:
-  // A candidate is popular if its count is above `score` standard errors.
-  Peeler(SketchTable table, double score);
+  // The more `candidates` there will be, the higher a count must stand to be taken for popular.
+  Peeler(SketchTable table, uint64_t candidates);
 
   // Fits the popular ones among `candidates`, along with those found by earlier calls.
   void Peel(std::span<const SketchHash> candidates);
@@ -42,7 +42,8 @@ class Peeler {
   bool Admit(std::span<const SketchHash> suspects);
   void Fit();
   void SetOutlierLimit();
-  void MeasureResidual();
+  void MeasureResidual(double search_degrees);
+  double SearchDegrees() const;
   // These two return how far they moved a count or a row.
   double Refit(Popular& item);
   double CentreRows();
@@ -50,7 +51,7 @@ class Peeler {
   Level LevelOf(const SketchHash& hash) const;
 
   SketchTable residual_;
-  double score_;
+  double score_;  // The standard errors at which a candidate is popular.
   std::vector<Popular> popular_;
   std::unordered_map<uint64_t, double> fitted_counts_;  // Of popular_, by the start of the hash.
 
