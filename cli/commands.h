@@ -11,5 +11,6 @@ std::unique_ptr<Command> MakePlanCommand();
 std::unique_ptr<Command> MakeEnrolCommand();
 std::unique_ptr<Command> MakeQueryCommand();
 std::unique_ptr<Command> MakeResultsCommand();
+std::unique_ptr<Command> MakeEvaluateCommand();
 
 }  // namespace hushtally

@@ -31,6 +31,7 @@ absl::Status Run(int argc, const char* const* argv) {
   commands.push_back(MakeQueryCommand());
   commands.push_back(MakeEnrolCommand());
   commands.push_back(MakeResultsCommand());
+  commands.push_back(MakeEvaluateCommand());
 
   try {
     HT_ASSIGN_OR_RETURN(Command * command,

@@ -3,7 +3,6 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <iostream>
 
 #include "absl/strings/match.h"
@@ -54,12 +53,7 @@ absl::Status OutputFlags::CheckWritable(const std::vector<std::string>& inputs) 
     if (pattern == "-") continue;
     const std::string path = PathForRound(pattern, std::nullopt);
     HT_RETURN_IF_ERROR(RendererFor(path).status());
-    for (const std::string& input : inputs) {
-      if (std::error_code missing; std::filesystem::equivalent(path, input, missing)) {
-        return Invalid("--out ", path, " would replace the input ", input);
-      }
-    }
-    HT_RETURN_IF_ERROR(CheckCanWrite(path));
+    HT_RETURN_IF_ERROR(CheckCanWrite(path, inputs));
   }
   return absl::OkStatus();
 }

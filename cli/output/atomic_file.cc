@@ -75,7 +75,12 @@ const char* WriteBeside(const std::string& path, std::string_view contents, bool
 
 }  // namespace
 
-absl::Status CheckCanWrite(const std::string& path) {
+absl::Status CheckCanWrite(const std::string& path, const std::vector<std::string>& inputs) {
+  for (const std::string& input : inputs) {
+    if (std::error_code missing; fs::equivalent(path, input, missing)) {
+      return Invalid("--out ", path, " would replace the input ", input);
+    }
+  }
   // A page of data, so that a full disk shows now.
   const char* const cause = WriteBeside(path, std::string(4096, ' '), /*commit=*/false);
   return cause == nullptr ? absl::OkStatus() : Invalid("cannot write ", path, ": ", cause);

@@ -12,10 +12,11 @@ namespace {
 // also take the full-width signs.
 bool LooksLikeFormula(std::string_view item) {
   item.remove_prefix(std::min(item.find_first_not_of("' \n"), item.size()));
-  return std::ranges::any_of(
-      std::array{"=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠"},
-      [item](const char* sign) { return item.starts_with(sign); });
+  return std::ranges::any_of(std::array{"=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠"},
+                             [item](const char* sign) { return item.starts_with(sign); });
 }
+
+}  // namespace
 
 std::string CsvCell(const std::string& item) {
   std::string cell = LooksLikeFormula(item) ? "'" + item : item;
@@ -23,8 +24,6 @@ std::string CsvCell(const std::string& item) {
   if (cell.find_first_of(",;\t\"\r\n") == std::string::npos) return cell;
   return absl::StrCat("\"", absl::StrReplaceAll(cell, {{"\"", "\"\""}}), "\"");
 }
-
-}  // namespace
 
 std::string ResultToCsv(const Result& result) {
   std::string csv = "item,count,stderr\n";

@@ -1,6 +1,7 @@
 // How the table and the report put a result's figures, so that the two agree.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <string>
@@ -10,8 +11,12 @@
 
 namespace hushtally {
 
-// Half the width of a count's 95% interval.
-inline double Margin(const Estimate& row) { return 1.96 * row.standard_error; }
+// Half the width of a count's 95% interval. A whole count, as one-hot gives, is off by a whole
+// number, and a margin just short of one would cover far too little.
+inline double Margin(const Estimate& row) {
+  const double margin = 1.96 * row.standard_error;
+  return row.count == std::floor(row.count) ? std::round(margin) : margin;
+}
 
 // The far end of an axis that holds every row's interval; at least 1.
 double AxisEnd(std::span<const Estimate> rows);

@@ -19,9 +19,9 @@ PrivacyCost CostOf(const DistinctSketchParameters& parameters, const EncodingCon
 
 DistinctSketchParameters CalibrateDistinctSketch(const Commitment& total,
                                                  const EncodingContext& context) {
-  // A tenth of epsilon raises the second round's noise by about as much. Past 1 the count is
+  // An eighth of epsilon raises the second round's noise by about as much. Past 1 the count is
   // already finer than the second round can use.
-  const double epsilon = std::min(total.epsilon / 10, 1.0);
+  const double epsilon = std::min(total.epsilon / 8, 1.0);
   const double flip =
       -std::expm1(std::log(std::tanh(epsilon / 2)) / context.cohort.honest_clients()) / 2;
   DistinctSketchParameters parameters{.flip = {static_cast<uint32_t>(std::ceil(flip * 0x1p32))},
@@ -30,8 +30,8 @@ DistinctSketchParameters CalibrateDistinctSketch(const Commitment& total,
   // One step down, so that the sum of the two cannot round to more than the total.
   parameters.next.epsilon = std::nextafter(parameters.next.epsilon, 0.0);
 
-  // Large counts get a relative error of about 1.5 / (bias * sqrt(buckets)), and small ones an
-  // absolute error that grows with sqrt(buckets). This keeps the former near a third.
+  // Large counts get a relative error of about 1.6 / (bias * sqrt(buckets)), and small ones an
+  // absolute error that grows with sqrt(buckets). This keeps the former near 40%.
   const double most = MostDistinct(context.domain, context.cohort.clients);
   const double wanted = 16 * std::exp(-2 * LogEmptyBias(parameters, context.cohort.clients));
   parameters.buckets = static_cast<uint32_t>(std::ceil(std::min({wanted, most, 4096.0})));

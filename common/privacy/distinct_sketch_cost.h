@@ -20,7 +20,7 @@ DistinctSketchParameters CalibrateDistinctSketch(const Commitment& total,
 uint32_t DistinctResolution(const DistinctSketchParameters& parameters,
                             const EncodingContext& context);
 
-// The upper bound lies this many standard errors above the estimate: one-sided 95%.
-inline constexpr double kDistinctConfidence = 1.645;
+// The upper bound lies this many standard errors above the estimate: one-sided 90%.
+inline constexpr double kDistinctConfidence = 1.282;
 
 }  // namespace hushtally

@@ -52,8 +52,8 @@ TEST(TableTest, ShowsBarsIntervalsAndTrueCounts) {
   const std::string table = TableOf(result);
   EXPECT_THAT(table, StartsWith("item    count    ±  true\n"
                                 "fig      28.1  3.9    27  ████████████████████████░░░░░░░░\n"
-                                "東京都   -1.0  3.9     0  ░░░\n\n"
-                                "Outside the dictionary: 3.0 ± 3.9.\n"
+                                "東京都   -1.0  4.0     0  ░░░\n\n"
+                                "Outside the dictionary: 3.0 ± 4.0.\n"
                                 "28 of 30 clients counted; epsilon 1"));
   EXPECT_THAT(table, HasSubstr("sent 2.0 KiB and received 900 bytes"));
 }

@@ -1,0 +1,78 @@
+#include "cli/evaluation/secure_mechanisms.h"
+
+#include <numeric>
+#include <random>
+
+#include "common/base/limits.h"
+#include "common/encoding/sketch_sum.h"
+#include "common/plan/planner.h"
+#include "server/decode/one_hot_decoder.h"
+#include "server/decode/sketch_decoder.h"
+
+namespace hushtally {
+namespace {
+
+std::vector<uint64_t> DrawOneHotSum(const Plan& plan, std::span<const uint32_t> counts,
+                                    uint32_t included, Random& random) {
+  // The clients' Pólya draws add up to one more, which is Poisson with a gamma-distributed mean.
+  const double decay = std::get<OneHotParameters>(plan.encoding).decay.value();
+  std::gamma_distribution mean(static_cast<double>(included) / plan.cohort.honest_clients(),
+                               decay / (1 - decay));
+  const auto polya = [&] { return std::poisson_distribution<uint64_t>(mean(random))(random); };
+  const uint64_t mask = ShapeOf(plan).modulus.value() - 1;
+  std::vector<uint64_t> cells(counts.begin(), counts.end());
+  for (uint64_t& cell : cells) {
+    cell += polya();
+    cell = (cell - polya()) & mask;
+  }
+  return cells;
+}
+
+absl::StatusOr<NoisyCounts> ReadRoundSum(const RoundSum& sum) {
+  const size_t size = sum.plan.domain.size;
+  if (EncodingOf(sum.plan) != Encoding::kOneHot) {
+    HT_ASSIGN_OR_RETURN(SketchEstimates estimates, EstimateSketch(sum, nullptr));
+    return NoisyCounts{std::move(estimates.counts), std::vector(size, estimates.threshold)};
+  }
+  // This decoder lists the items in order.
+  HT_ASSIGN_OR_RETURN(const Histogram histogram, DecodeOneHot(sum, nullptr, Listing::kAll));
+  NoisyCounts noisy{{}, std::vector(size, histogram.threshold)};
+  for (const Estimate& row : histogram.rows) noisy.counts.push_back(row.count);
+  return noisy;
+}
+
+absl::StatusOr<Mechanism> PlannedMechanism(Task task, Encoding encoding, uint32_t clients) {
+  task.encoding = encoding;
+  HT_ASSIGN_OR_RETURN(Plan plan, MakePlan(task, clients));
+  return Mechanism{ShapeOf(plan).packed_bytes(),
+                   [plan](std::span<const uint32_t> counts, Random& random) mutable {
+                     random.Fill(plan.round_id);
+                     return ReadRoundSum(DrawRoundSum(plan, counts, random));
+                   }};
+}
+
+}  // namespace
+
+absl::StatusOr<Mechanism> MakeCountSketch(const Task& task, uint32_t clients) {
+  return PlannedMechanism(task, Encoding::kCountSketch, clients);
+}
+
+absl::StatusOr<Mechanism> MakeMeanSketch(const Task& task, uint32_t clients) {
+  return PlannedMechanism(task, Encoding::kMeanSketch, clients);
+}
+
+absl::StatusOr<Mechanism> MakeOneHot(const Task& task, uint32_t clients) {
+  Task uncapped = task;
+  uncapped.max_vector_bytes = kMaxVectorBytes;
+  return PlannedMechanism(uncapped, Encoding::kOneHot, clients);
+}
+
+RoundSum DrawRoundSum(const Plan& plan, std::span<const uint32_t> counts, Random& random) {
+  const uint32_t included = std::reduce(counts.begin(), counts.end());
+  const auto* sketch = std::get_if<SketchParameters>(&plan.encoding);
+  return {plan, included,
+          sketch != nullptr ? DrawSketchSum(*sketch, ContextOf(plan), counts, random)
+                            : DrawOneHotSum(plan, counts, included, random)};
+}
+
+}  // namespace hushtally
