@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from PIL import Image
 
 # Label, colour (Okabe and Ito's, for colour-blind readers), marker and line.
@@ -55,8 +55,10 @@ def finish_axes(axes: Axes, title: str, x_label: str, y_label: str) -> None:
     axes.set(title=title, xlabel=x_label, ylabel=y_label, yscale="log")
     axes.grid(color="#E4E4E4")
     axes.spines[["top", "right"]].set_visible(False)
-    if y_label.endswith("counts"):
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    low, high = axes.get_ylim()
+    ticks = (1, 2, 5) if high < 50 * low else (1, 3) if high < 1000 * low else (1,)
+    axes.yaxis.set_major_locator(LogLocator(subs=ticks, numticks=20))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
 
 
@@ -70,8 +72,8 @@ def save(figure: Figure, path: Path) -> None:
 
 def save_grid(figure: Figure, title: str, path: Path) -> None:
     figure.suptitle(title, fontsize=13)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="lower center", ncol=4)
-    figure.tight_layout(rect=(0, 0.55 / figure.get_figheight(), 1, 1))
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="lower center", ncol=3)
+    figure.tight_layout(rect=(0, 0.75 / figure.get_figheight(), 1, 1))
     save(figure, path)
 
 
@@ -113,7 +115,8 @@ def plot_against_bytes(axes: Axes, table: Table, metric: str) -> None:
         if len(line.rows) > 1:
             plot_line(axes, mechanism, line.column("upload_bytes"), line.column(metric))
         elif line.rows:
-            axes.axhline(line.column(metric)[0], label=label, color=colour, linestyle=style)
+            sized = f"{label}, {line.rows[0]['upload_bytes']} bytes"
+            axes.axhline(line.column(metric)[0], label=sized, color=colour, linestyle=style)
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / 1000:,g}"))
 
@@ -128,7 +131,7 @@ def plot_bytes(directory: Path, table: Table) -> None:
             plot_against_bytes(axes, panel, metric)
             sketch = panel.where(mechanism="mean-sketch")
             size, error = sketch.column("upload_bytes")[0], sketch.column(metric)[0] / 2
-            shape = ([size, 30 * size], [error, error * 30**slope])
+            shape = ([size, 8 * size], [error, error * 8**slope])
             axes.plot(*shape, color="#E69F00", label="lower bound (slope only)")
             finish_axes(axes, f"ε = {epsilon}", "Vector, kB", f"{METRICS[metric]}, counts")
     title = f"Error against vector size: Zipf(1) data, 20,000 clients, {SETTING}, thresholded"
@@ -142,8 +145,7 @@ def plot_headline(directory: Path, table: Table) -> None:
     title = f"Zipf(1) data, 20,000 clients, ε = 1, {SETTING}, no dropouts or collusion"
     finish_axes(axes, "", "Masked vector that each client uploads, kB", "Largest error, counts")
     axes.set_title(title, fontsize=10)
-    axes.set_ylim(bottom=10)
-    axes.legend(loc="upper right", bbox_to_anchor=(1, 0.8))
+    axes.legend(loc="upper right", bbox_to_anchor=(1, 0.88))
     figure.suptitle("Close to a trusted curator's error, without the curator", fontsize=13)
     figure.tight_layout()
     save(figure, directory / "headline.png")

@@ -1,5 +1,7 @@
 #include "cli/evaluation/grid.h"
 
+#include <utility>
+
 #include "common/base/limits.h"
 
 namespace hushtally {
@@ -24,6 +26,7 @@ absl::Status AddGridPoints(const Grid& grid, uint32_t clients, double epsilon,
   for (const MechanismKind* kind : grid.kinds) {
     std::vector<std::optional<uint64_t>> caps(grid.byte_caps.begin(), grid.byte_caps.end());
     if (caps.empty() || !kind->takes_byte_cap) caps = {std::nullopt};
+    uint64_t last_bytes = 0;
     for (const std::optional<uint64_t> cap : caps) {
       task.max_vector_bytes = cap;
       absl::StatusOr<Mechanism> mechanism = kind->make(task, clients);
@@ -31,6 +34,8 @@ absl::Status AddGridPoints(const Grid& grid, uint32_t clients, double epsilon,
         return Invalid(kind->name, " at ", clients, " clients and epsilon ", epsilon, ": ",
                        mechanism.status().message());
       }
+      // A sketch stops growing at some cap.
+      if (std::exchange(last_bytes, mechanism->upload_bytes) == mechanism->upload_bytes) continue;
       points.push_back({kind, clients, epsilon, *std::move(mechanism)});
     }
   }
