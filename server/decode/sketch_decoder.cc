@@ -32,8 +32,8 @@ std::vector<std::string> SketchWarnings(const RoundSum& sum, double standard_err
   if (ratio > kOverloadedRatio) {
     warnings.push_back(absl::StrFormat(
         "the sketch is overloaded: the clients hold more different items than it has room for, so "
-        "the error bars are %.1f times as wide as the noise alone would make them. Privacy is "
-        "unharmed. Next time raise --distinct or --max-vector-bytes",
+        "the error bars are %.1f times as wide as the noise alone would make them, and a small "
+        "count may be false. Privacy is unharmed. Next time raise --distinct or --max-vector-bytes",
         ratio));
   }
   if (static_cast<double>(candidates - 1) >

@@ -18,7 +18,9 @@ constexpr double kOutlierScore = 4;
 // Peeling reaches below the bar for listing, by as much as lets in one absent item for about ten
 // times this many buckets. The true items that come with them are worth more than that costs.
 constexpr size_t kBucketsPerFalseFit = 200;
-constexpr double kNearBarScore = 0.5;
+// The windows over which densities are measured, around that bar and the outlier limit.
+constexpr double kNearBarScore = 1;
+constexpr double kNearLimitShare = 0.3;
 // Least squares needs several buckets for each unknown.
 constexpr size_t kBucketsPerPopularItem = 4;
 // A fit has settled when nothing moves by this share of the outlier limit: 1% of a standard error.
@@ -41,12 +43,14 @@ void Peeler::Peel(std::span<const SketchHash> candidates) {
   MeasureResidual(0);
   // Each item that is peeled quietens the table and uncovers smaller ones. Most of those are near
   // the top already, so a shortlist spares most scans of the whole domain.
+  std::vector<SketchHash> shortlist;
   for (int scan = 0; scan < kMostFullScans; ++scan) {
-    const std::vector<SketchHash> shortlist = Scan(candidates, score_ / 2);
+    shortlist = Scan(candidates, score_ / 2);
     int gains = 0;
     while (gains < kMostShortScans && Admit(Scan(shortlist, score_))) ++gains;
     if (gains == 0) break;
   }
+  near_misses_ = std::max(near_misses_, Scan(shortlist, score_ - kNearBarScore / 2).size());
   MeasureResidual(SearchDegrees());
 }
 
@@ -175,13 +179,18 @@ void Peeler::MeasureResidual(double search_degrees) {
   skewness_ = cubes / inliers / std::pow(variance_ * freedom_, 1.5);
 }
 
-// Noise decides which of the items near the bar get in, so the choice itself soaks up noise: as
-// many degrees of freedom as the bar times the density of items there.
+// Noise decides which of the items near the bar are fitted, and which of the buckets near the limit
+// are left out. Each choice soaks up noise: degrees of freedom of the cut times the density there.
 double Peeler::SearchDegrees() const {
-  const double near_bar = (score_ + kNearBarScore) * standard_error();
-  const auto borderline = std::ranges::count_if(
+  const double near_bar = (score_ + kNearBarScore / 2) * standard_error();
+  const auto near_hits = std::ranges::count_if(
       popular_, [near_bar](const Popular& item) { return item.count < near_bar; });
-  return score_ * static_cast<double>(borderline) / kNearBarScore;
+  const auto buckets = std::ranges::count_if(residual_.buckets, [this](double bucket) {
+    return std::abs(bucket / outlier_limit_ - 1) < kNearLimitShare / 2;
+  });
+  return (static_cast<double>(near_hits) + static_cast<double>(near_misses_)) * score_ /
+             kNearBarScore +
+         static_cast<double>(buckets) / kNearLimitShare;
 }
 
 double Peeler::Refit(Popular& item) {

@@ -54,6 +54,7 @@ class Peeler {
   double score_;  // The standard errors at which a candidate is popular.
   std::vector<Popular> popular_;
   std::unordered_map<uint64_t, double> fitted_counts_;  // Of popular_, by the start of the hash.
+  size_t near_misses_ = 0;                              // Candidates just short of being popular.
 
   // A bucket above this holds a popular item that is not fitted, such as one that the dictionary
   // lacks, and is left out. Counts are never negative, so no bucket is left out for being low.
