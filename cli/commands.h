@@ -8,6 +8,9 @@
 namespace hushtally {
 
 std::unique_ptr<Command> MakePlanCommand();
+std::unique_ptr<Command> MakeSimulateCommand();
+std::unique_ptr<Command> MakeServeCommand();
+std::unique_ptr<Command> MakeSubmitCommand();
 std::unique_ptr<Command> MakeEnrolCommand();
 std::unique_ptr<Command> MakeQueryCommand();
 std::unique_ptr<Command> MakeResultsCommand();

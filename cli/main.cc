@@ -28,6 +28,9 @@ int ExitStatus(const absl::Status& status) {
 absl::Status Run(int argc, const char* const* argv) {
   std::vector<std::unique_ptr<Command>> commands;
   commands.push_back(MakePlanCommand());
+  commands.push_back(MakeSimulateCommand());
+  commands.push_back(MakeServeCommand());
+  commands.push_back(MakeSubmitCommand());
   commands.push_back(MakeQueryCommand());
   commands.push_back(MakeEnrolCommand());
   commands.push_back(MakeResultsCommand());

@@ -2,20 +2,12 @@
 
 #include <algorithm>
 
-#include "absl/strings/ascii.h"
+#include "client/server_text.h"
 #include "common/base/limits.h"
 #include "common/plan/wire.h"
 
 namespace hushtally {
 namespace {
-
-// A server's words, made safe for a log or a terminal.
-std::string Quoted(absl::string_view text) {
-  std::string safe(text.substr(0, 400));
-  std::ranges::replace_if(
-      safe, [](char c) { return !absl::ascii_isprint(static_cast<unsigned char>(c)); }, '?');
-  return safe;
-}
 
 absl::Status Unexpected() { return Refused("the server's reply does not fit the request"); }
 
@@ -27,10 +19,7 @@ Participant::Participant(Submission submission, Random random)
 }
 
 void Participant::OnReply(const absl::StatusOr<Reply>& reply) {
-  if (!request_ || std::holds_alternative<v1::LeaveRequest>(*request_)) {
-    request_.reset();
-    return;
-  }
+  if (ended()) return request_.reset();
   const absl::Status status =
       reply.ok() ? std::visit([this](const auto& message) { return On(message); }, *reply)
                  : OnError(reply.status());
@@ -38,7 +27,7 @@ void Participant::OnReply(const absl::StatusOr<Reply>& reply) {
 }
 
 void Participant::GiveUp(const absl::Status& why) {
-  if (request_ && !std::holds_alternative<v1::LeaveRequest>(*request_)) End(why, true);
+  if (!ended()) End(why, true);
 }
 
 void Participant::OnServerLost(const absl::Status& why) {
@@ -51,7 +40,7 @@ void Participant::OnServerLost(const absl::Status& why) {
 }
 
 absl::Status Participant::OnError(const absl::Status& error) {
-  const std::string cause = Quoted(error.message());
+  const std::string cause = Printable(error.message());
   switch (error.code()) {
     case absl::StatusCode::kNotFound:
       session_.reset();
@@ -197,9 +186,9 @@ absl::Status Participant::OnInbox(const v1::Inbox& inbox) {
 absl::Status Participant::OnOutcome(const v1::Outcome& outcome) {
   absl::Status status;
   if (outcome.kind() == v1::Outcome::KIND_LEFT_OUT) {
-    status = Aborted("the round went on without this client: ", Quoted(outcome.reason()));
+    status = Aborted("the round went on without this client: ", Printable(outcome.reason()));
   } else if (outcome.kind() != v1::Outcome::KIND_COUNTED) {
-    status = Aborted("the round aborted: ", Quoted(outcome.reason()));
+    status = Aborted("the round aborted: ", Printable(outcome.reason()));
   } else if (step_ < v1::STEP_UPLOAD) {
     return Unexpected();
   } else if (EncodingOf(plan_) == Encoding::kDistinctSketch) {

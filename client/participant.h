@@ -54,7 +54,8 @@ class Participant {
   // Ends for want of a server.
   void OnServerLost(const absl::Status& why);
 
-  // OK if the item was counted. It is final once request() is null or a Leave.
+  bool ended() const { return !request_ || std::holds_alternative<v1::LeaveRequest>(*request_); }
+  // Once ended: OK if the item was counted.
   const absl::Status& status() const { return status_; }
   // Null unless the client has asked to join a round.
   const v1::Seat* seat() const { return session_ ? &session_->seat() : nullptr; }

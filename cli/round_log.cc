@@ -1,0 +1,32 @@
+#include "cli/round_log.h"
+
+#include <spdlog/spdlog.h>
+
+#include "common/plan/forecast.h"
+
+namespace hushtally {
+
+void RoundLog::OnWaiting(const StepReport& report) {
+  if (report.answered == last_logged_.answered ||
+      report.elapsed - last_logged_.elapsed < std::chrono::seconds(2)) {
+    return;
+  }
+  last_logged_ = report;
+  spdlog::info("{}: {} of {} clients so far", StepName(report.step), report.answered,
+               report.expected);
+}
+
+void RoundLog::OnStepClosed(const StepReport& report) {
+  last_logged_ = {};
+  spdlog::info("{} step closed with {} of {} clients after {:.1f} s", StepName(report.step),
+               report.answered, report.expected, report.elapsed.count());
+}
+
+void RoundLog::OnPlan(const Plan& plan) {
+  spdlog::info("plan: {} for {} clients, each with {} neighbours and a vector of {} bytes",
+               EncodingName(EncodingOf(plan)), plan.cohort.clients, plan.graph.neighbours,
+               ShapeOf(plan).packed_bytes());
+  for (const std::string& warning : PlanWarnings(plan)) spdlog::warn("{}", warning);
+}
+
+}  // namespace hushtally

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "server/observer.h"
+
+namespace hushtally {
+
+// Tells standard error how a round is going.
+class RoundLog final : public Observer {
+ public:
+  void OnWaiting(const StepReport& report) override;
+  void OnStepClosed(const StepReport& report) override;
+  void OnPlan(const Plan& plan) override;
+
+ private:
+  StepReport last_logged_;
+};
+
+}  // namespace hushtally

@@ -1,0 +1,114 @@
+#include <spdlog/spdlog.h>
+
+#include "cli/commands.h"
+#include "cli/flag_values.h"
+#include "cli/output_flags.h"
+#include "cli/round_log.h"
+#include "cli/stop_signal.h"
+#include "cli/task_flags.h"
+#include "common/plan/forecast.h"
+#include "server/decode/decode.h"
+#include "server/rpc/rpc_server.h"
+
+namespace hushtally {
+namespace {
+
+// A service that goes on after an aborted round must say so at the time.
+class AbortLog final : public Observer {
+  void OnRoundEnded(const absl::Status& verdict) override {
+    if (absl::IsAborted(verdict)) spdlog::warn("round aborted: {}", std::string(verdict.message()));
+  }
+};
+
+class ServeCommand final : public Command {
+ public:
+  Help help() const override {
+    return {"serve", "Gather masked uploads from clients, and print their histogram",
+            "hushtally serve --epsilon 1 --dictionary words.txt --clients 1000 --out counts.json"};
+  }
+
+  void Declare(Flags& flags) override {
+    task_.Declare(flags);
+    input_.Declare(flags);
+    flags.Section("Rounds");
+    flags.Add("clients", "N", clients_, "Joining closes at this many clients");
+    flags.Add("min-clients", "N", min_clients_, "Or at the join timeout, if this many have come");
+    flags.Add("join-timeout", "SECONDS", join_timeout_, "How long joining lasts (default 300)");
+    flags.Add("step-timeout", "SECONDS", step_timeout_, "How long a later step lasts (default 30)");
+    flags.Add("rounds", "N", rounds_, "How many rounds to run; 0 for no end (default 1)");
+    flags.Section("Network");
+    flags.Add("listen", "HOST:PORT", listening_.address, "Default 127.0.0.1:7465; port 0 picks one");
+    flags.Add("tls-cert", "FILE", tls_cert_, "The server's certificate chain, in PEM");
+    flags.Add("tls-key", "FILE", tls_key_, "Its private key, in PEM");
+    flags.AddSwitch("insecure", listening_.insecure, "Allow plain text off loopback");
+    flags.Add("max-connections", "N", listening_.max_connections,
+              "For clients that share connections, as behind a proxy");
+    output_.Declare(flags);
+  }
+
+  absl::Status Run() override {
+    HT_ASSIGN_OR_RETURN(Service service, MakeService());
+    HT_ASSIGN_OR_RETURN(listening_.tls_certificate, ReadPem("--tls-cert", tls_cert_));
+    HT_ASSIGN_OR_RETURN(listening_.tls_key, ReadPem("--tls-key", tls_key_));
+    HT_RETURN_IF_ERROR(output_.CheckWritable());
+
+    const StopSignal stop;
+    RoundLog round_log;
+    AbortLog abort_log;
+    service.observers = {&round_log};
+    if (rounds_ != 1) service.observers.push_back(&abort_log);
+    HT_ASSIGN_OR_RETURN(const auto coordinator,
+                        Coordinator::Create(std::move(service), Random::FromSystem()));
+    for (const std::string& warning : PlanWarnings(coordinator->terms().largest())) {
+      spdlog::warn("{}", warning);
+    }
+    HT_ASSIGN_OR_RETURN(const auto server, RpcServer::Start(*coordinator, listening_));
+    spdlog::info("listening on {}", server->address().ToString());
+    return coordinator->Run(stop.token());
+  }
+
+ private:
+  absl::StatusOr<Service> MakeService() {
+    if (!clients_) return Invalid("--clients is required");
+    HT_ASSIGN_OR_RETURN(LoadedTask loaded, task_.Load(input_));
+    Service service;
+    service.task = loaded.task;
+    service.dictionary = std::move(loaded.dictionary);
+    service.max_clients = *clients_;
+    service.min_clients = min_clients_.value_or(*clients_);
+    service.rounds = rounds_;
+    HT_ASSIGN_OR_RETURN(service.join_timeout, ParseTimeout("--join-timeout", join_timeout_));
+    HT_ASSIGN_OR_RETURN(service.step_timeout, ParseTimeout("--step-timeout", step_timeout_));
+    service.check_ready = [this] { return output_.CheckWritable(); };
+    service.publish = [this](const Tally& tally) { return Publish(tally); };
+    return service;
+  }
+
+  absl::Status Publish(const Tally& tally) {
+    Result result;
+    result.tallies = {tally};
+    result.round = ++published_;
+    HT_ASSIGN_OR_RETURN(result.histogram,
+                        Decode(tally.sum, tally.dictionary.get(), output_.listing()));
+    return output_.Publish(result);
+  }
+
+  TaskFlags task_;
+  InputFlags input_;
+  OutputFlags output_;
+  std::optional<uint32_t> clients_;
+  std::optional<uint32_t> min_clients_;
+  double join_timeout_ = 300;
+  double step_timeout_ = 30;
+  uint64_t rounds_ = 1;
+  Listening listening_;
+  std::string tls_cert_;
+  std::string tls_key_;
+  uint64_t published_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeServeCommand() { return std::make_unique<ServeCommand>(); }
+
+}  // namespace hushtally

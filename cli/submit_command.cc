@@ -1,0 +1,77 @@
+#include <spdlog/spdlog.h>
+
+#include "cli/commands.h"
+#include "cli/flag_values.h"
+#include "cli/input_flags.h"
+#include "cli/stop_signal.h"
+#include "client/rpc/courier.h"
+
+namespace hushtally {
+namespace {
+
+class SubmitCommand final : public Command {
+ public:
+  Help help() const override {
+    return {"submit", "Take part in a round with one item",
+            "hushtally submit --server 127.0.0.1:7465 --item segfault --max-epsilon 1"};
+  }
+
+  void Declare(Flags& flags) override {
+    flags.Add("server", "HOST:PORT", endpoint_.address, "The server");
+    flags.Add("item", "TEXT", item_, "The item; other users of this machine can see it here");
+    flags.Add("item-file", "FILE", item_file_, "Or a file that holds it");
+    input_.DeclareEncoding(flags);
+    flags.Add("timeout", "SECONDS", timeout_,
+              "Give up after this long (default: when the server is silent for 30 s)");
+    flags.Add("tls-ca", "FILE", tls_ca_, "Use TLS, and trust these certificates, in PEM");
+    flags.AddSwitch("insecure", endpoint_.insecure, "Allow plain text off loopback");
+    flags.Add("drop-at", "STEP", drop_at_,
+              "To rehearse a dropout: go silent just before share, upload or unmask");
+    Policy& policy = submission_.policy;
+    flags.Section("Policy: refuse a plan that");
+    flags.Add("max-epsilon", "E", policy.max_epsilon, "has a larger epsilon (default 2)");
+    flags.Add("max-delta", "D", policy.max_delta, "has a larger delta (default 1e-5)");
+    flags.Add("min-honest", "N", policy.min_honest, "counts on fewer honest clients (default 10)");
+    flags.Add("min-collusion", "F", policy.min_collusion,
+              "is not safe if this share of clients collude (default 0.05)");
+    flags.AddSwitch("allow-exact", policy.allow_exact, "adds no noise, unless this is given");
+  }
+
+  absl::Status Run() override {
+    if (endpoint_.address.empty()) return Invalid("--server is required");
+    if (item_.has_value() == item_file_.has_value()) return Invalid("give --item or --item-file");
+    HT_ASSIGN_OR_RETURN(submission_.item,
+                        item_file_ ? input_.ReadValue(*item_file_) : item_.value_or(""));
+    HT_ASSIGN_OR_RETURN(endpoint_.tls_ca, ReadPem("--tls-ca", tls_ca_));
+    if (drop_at_) {
+      HT_ASSIGN_OR_RETURN(submission_.drop_at.emplace().step, ParseDropStep(*drop_at_));
+    }
+    std::optional<Courier::Clock::time_point> deadline;
+    if (timeout_) {
+      HT_ASSIGN_OR_RETURN(const auto timeout, ParseTimeout("--timeout", *timeout_));
+      deadline = Courier::Clock::now() + timeout;
+    }
+    submission_.narrate = [](const std::string& words) { spdlog::info("{}", words); };
+
+    const StopSignal stop;
+    HT_RETURN_IF_ERROR(Submit(endpoint_, std::move(submission_), deadline, stop.token()));
+    spdlog::info("counted");
+    return absl::OkStatus();
+  }
+
+ private:
+  Endpoint endpoint_;
+  Submission submission_;
+  InputFlags input_;
+  std::optional<std::string> item_;
+  std::optional<std::string> item_file_;
+  std::optional<double> timeout_;
+  std::optional<std::string> drop_at_;
+  std::string tls_ca_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeSubmitCommand() { return std::make_unique<SubmitCommand>(); }
+
+}  // namespace hushtally

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <vector>
+
+namespace hushtally {
+
+// Runs tasks on the threads that call Run, so that no cryptography runs on gRPC's.
+class EventLoop {
+ public:
+  using Clock = std::chrono::steady_clock;
+  using Task = std::function<void()>;
+
+  // The newest task runs first: among many clients, one that has just made a large message hears
+  // that it arrived, and frees it, before the others make theirs.
+  void Post(Task task);
+  void PostAt(Clock::time_point time, Task task);
+
+  // Returns after Quit.
+  void Run();
+  void Quit();
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::vector<Task> ready_;
+  std::multimap<Clock::time_point, Task> timers_;
+  bool quit_ = false;
+};
+
+}  // namespace hushtally

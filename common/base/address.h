@@ -1,0 +1,44 @@
+#pragma once
+
+#include <arpa/inet.h>
+
+#include <cstdint>
+#include <string>
+
+#include "absl/strings/numbers.h"
+#include "common/base/status.h"
+
+namespace hushtally {
+
+// HOST:PORT, with an IPv6 host in brackets.
+struct Address {
+  static absl::StatusOr<Address> Parse(const std::string& text) {
+    const size_t colon = text.rfind(':');
+    std::string host = text.substr(0, colon);
+    const bool bracketed = host.starts_with('[') && host.ends_with(']');
+    if (bracketed) host = host.substr(1, host.size() - 2);
+    uint32_t port = 0;
+    if (colon == std::string::npos || !absl::SimpleAtoi(text.substr(colon + 1), &port) ||
+        port > UINT16_MAX || host.empty() ||
+        host.find_first_of(bracketed ? "/?# " : "/?# :") != std::string::npos) {
+      return Invalid("\"", text, "\" is not HOST:PORT");
+    }
+    return Address{host, static_cast<uint16_t>(port)};
+  }
+
+  // By its spelling alone: what a resolver says of another name can change.
+  bool IsLoopback() const {
+    in_addr ipv4{};
+    return host == "localhost" || host == "::1" ||
+           (inet_pton(AF_INET, host.c_str(), &ipv4) == 1 && ntohl(ipv4.s_addr) >> 24 == 127);
+  }
+
+  std::string ToString() const {
+    return absl::StrCat(host.find(':') == std::string::npos ? host : "[" + host + "]", ":", port);
+  }
+
+  std::string host;
+  uint16_t port = 0;
+};
+
+}  // namespace hushtally

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <memory>
+
+#include "server/coordinator.h"
+
+namespace grpc {
+class Service;
+}
+
+namespace hushtally {
+
+// hushtally.v1.Aggregator, passing each call on to `coordinator`.
+std::unique_ptr<grpc::Service> MakeAggregatorService(Coordinator& coordinator);
+
+}  // namespace hushtally

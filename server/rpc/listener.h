@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <thread>
+
+#include "common/base/address.h"
+
+namespace hushtally {
+
+// Raises the soft limit on descriptors to the hard one, and says how many connections that holds.
+uint64_t RaiseConnectionLimit();
+
+// A listening socket. It stands in for gRPC's own, which in version 1.51 stops for good after one
+// "too many open files", and which would take the descriptors that results need.
+class Listener {
+ public:
+  static absl::StatusOr<std::unique_ptr<Listener>> Bind(const Address& address);
+  Listener(const Listener&) = delete;
+  Listener& operator=(const Listener&) = delete;
+  ~Listener();
+
+  uint16_t port() const;
+
+  // Hands each connection's descriptor to `take`, from a thread of its own. Connections beyond about
+  // `max_connections` are closed at once.
+  void Start(uint64_t max_connections, std::function<void(int listener, int connection)> take);
+
+ private:
+  explicit Listener(int socket) : socket_(socket) {}
+
+  int socket_;
+  std::jthread thread_;
+};
+
+}  // namespace hushtally

@@ -1,0 +1,116 @@
+#include "server/rpc/rpc_server.h"
+
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/grpcpp.h>
+#include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/impl/service_type.h>
+
+#include "common/base/limits.h"
+#include "server/rpc/aggregator_service.h"
+#include "server/rpc/listener.h"
+
+namespace hushtally {
+namespace {
+
+using std::chrono::milliseconds;
+
+// A connection that says nothing, or has no call open, gives its descriptor back after this long.
+// Clients reconnect without noticing.
+constexpr milliseconds kIdleConnection = std::chrono::seconds(10);
+// And one that keeps a call open for ever, after this.
+constexpr milliseconds kOldConnection = std::chrono::minutes(10);
+
+absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> CredentialsFor(const Listening& listening,
+                                                                        const Address& address) {
+  if (listening.tls_certificate.empty() != listening.tls_key.empty()) {
+    return Invalid("--tls-cert and --tls-key go together");
+  }
+  if (!listening.tls_key.empty()) {
+    grpc::SslServerCredentialsOptions options;
+    options.pem_key_cert_pairs.push_back({listening.tls_key, listening.tls_certificate});
+    return grpc::SslServerCredentials(options);
+  }
+  if (address.IsLoopback() || listening.insecure) return grpc::InsecureServerCredentials();
+  return Invalid(address.host, " is not loopback: give --tls-cert and --tls-key, or --insecure ",
+                 "to serve in plain text");
+}
+
+absl::StatusOr<uint64_t> ConnectionLimit(const Listening& listening, uint32_t clients) {
+  const uint64_t possible = RaiseConnectionLimit();
+  const uint64_t needed = listening.max_connections.value_or(clients);
+  if (needed == 0) return Invalid("--max-connections must be at least 1");
+  if (needed > possible) {
+    return Invalid("the limit on open files allows ", possible, " connections, and ", needed,
+                   " are needed: raise it (ulimit -n, or LimitNOFILE under systemd), or have ",
+                   "clients share connections behind a proxy and give --max-connections");
+  }
+  return listening.max_connections ? needed : possible;
+}
+
+void SetLimits(const Coordinator& coordinator, grpc::ServerBuilder& builder) {
+  const auto set = [&builder](const char* name, int64_t value) {
+    builder.AddChannelArgument(name, static_cast<int>(value));
+  };
+  const uint64_t message_bytes = coordinator.terms().max_vector_bytes() + kMaxEnvelopeBytes;
+  builder.SetMaxReceiveMessageSize(static_cast<int>(message_bytes));
+  // One cohort is under way while the next one joins.
+  const uint32_t seats = 2 * coordinator.service().max_clients;
+  set(GRPC_ARG_MAX_CONCURRENT_STREAMS, seats + 64);
+  // gRPC reads a whole message before it measures it. Past the quota it drops calls instead.
+  grpc::ResourceQuota quota;
+  quota.Resize((uint64_t{128} << 20) + 16 * message_bytes + uint64_t{seats} * (64 << 10));
+  builder.SetResourceQuota(quota);
+  // Masked bytes do not compress, so a compressed message can only be meant to swell.
+  set(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
+
+  set(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, kIdleConnection.count());
+  set(GRPC_ARG_MAX_CONNECTION_IDLE_MS, kIdleConnection.count());
+  set(GRPC_ARG_MAX_CONNECTION_AGE_MS, kOldConnection.count());
+  set(GRPC_ARG_MAX_CONNECTION_AGE_GRACE_MS, kOldConnection.count());
+  set(GRPC_ARG_ENABLE_CHANNELZ, 0);
+}
+
+}  // namespace
+
+RpcServer::RpcServer() = default;
+
+absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(Coordinator& coordinator,
+                                                            const Listening& listening) {
+  std::unique_ptr<RpcServer> self(new RpcServer());
+  HT_ASSIGN_OR_RETURN(self->address_, Address::Parse(listening.address));
+  HT_ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(listening, self->address_));
+  HT_ASSIGN_OR_RETURN(const uint64_t max_connections,
+                      ConnectionLimit(listening, coordinator.service().max_clients));
+  HT_ASSIGN_OR_RETURN(self->listener_, Listener::Bind(self->address_));
+  self->address_.port = self->listener_->port();
+
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  grpc::ServerBuilder builder;
+  SetLimits(coordinator, builder);
+  self->service_ = MakeAggregatorService(coordinator);
+  builder.RegisterService(self->service_.get());
+  self->acceptor_ = builder.experimental().AddExternalConnectionAcceptor(
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, credentials);
+  self->server_ = builder.BuildAndStart();
+  if (!self->server_) return Invalid("--tls-cert and --tls-key are not a PEM certificate and its key");
+  self->server_->GetHealthCheckService()->SetServingStatus("hushtally.v1.Aggregator", true);
+
+  self->listener_->Start(max_connections, [&acceptor = *self->acceptor_](int listener, int socket) {
+    grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
+    connection.listener_fd = listener;
+    connection.fd = socket;
+    acceptor.HandleNewConnection(&connection);
+  });
+  return self;
+}
+
+RpcServer::~RpcServer() {
+  listener_.reset();
+  // Last replies get a moment to leave; a frozen client gets no more than that.
+  if (server_) server_->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(1));
+}
+
+}  // namespace hushtally

@@ -1,0 +1,24 @@
+import pytest
+from harness import Cluster
+from proxy import Proxy
+
+
+@pytest.fixture
+def cluster():
+    processes = Cluster()
+    yield processes
+    processes.close()
+
+
+@pytest.fixture
+def proxy():
+    """Makes proxies: proxy(server, hook)."""
+    made = []
+
+    def make(server, hook):
+        made.append(Proxy(server, hook))
+        return made[-1]
+
+    yield make
+    for each in made:
+        each.close()
