@@ -1,0 +1,59 @@
+"""docs/protocol.md, "Items"."""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .errors import BadItem, require
+from .keys import digest, number
+from .messages import Message
+
+MAX_BYTES = 4096
+# str.strip() would take U+001C to U+001F as well, which are not White_Space.
+_WHITE_SPACE = "\t\n\v\f\r \x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(
+    map(chr, range(0x2000, 0x200B))
+)
+
+
+class Item(NamedTuple):
+    text: bytes
+    # None for a string, and for a dictionary that the encoding does not need.
+    place: int | None
+
+
+def canonical(text: str, domain: Message) -> bytes:
+    if domain.fold_case:
+        text = unicodedata.normalize("NFD", text).casefold()
+    try:
+        item = unicodedata.normalize("NFC", text).strip(_WHITE_SPACE).encode()
+    except UnicodeEncodeError:
+        raise BadItem("the item is not UTF-8") from None
+    limit = domain.max_item_bytes or MAX_BYTES
+    if not 0 < len(item) <= limit:
+        raise BadItem(f"an item must have 1 to {limit} bytes")
+    if not domain.integers:
+        return item
+    if not item.isdigit() or int(item) >= domain.integers:
+        raise BadItem(f"the item must be a number below {domain.integers}")
+    return b"%d" % int(item)
+
+
+def read_dictionary(data: bytes, named: Message) -> list[bytes]:
+    require(digest("dictionary", data) == named.digest, "the dictionary has another digest")
+    entries, at = [], 0
+    while at < len(data):
+        end = at + 2 + number(data[at : at + 2])
+        entries.append(data[at + 2 : end])
+        at = end
+    require(at == len(data) and entries == sorted(set(entries)), "the dictionary is malformed")
+    require(len(entries) == named.size, "the dictionary has another size")
+    return entries
+
+
+def locate(text: str, domain: Message, dictionary: Sequence[bytes] | None) -> Item:
+    item = canonical(text, domain)
+    if domain.integers:
+        return Item(item, int(item))
+    if dictionary is None:
+        return Item(item, None)
+    return Item(item, dictionary.index(item) if item in dictionary else len(dictionary))
