@@ -5,6 +5,7 @@
 #include "cli/input_flags.h"
 #include "cli/stop_signal.h"
 #include "client/rpc/courier.h"
+#include "client/storage/client_state.h"
 
 namespace hushtally {
 namespace {
@@ -20,13 +21,18 @@ class SubmitCommand final : public Command {
     flags.Add("server", "HOST:PORT", endpoint_.address, "The server");
     flags.Add("item", "TEXT", item_, "The item; other users of this machine can see it here");
     flags.Add("item-file", "FILE", item_file_, "Or a file that holds it");
-    input_.DeclareEncoding(flags);
     flags.Add("timeout", "SECONDS", timeout_,
               "Give up after this long (default: when the server is silent for 30 s)");
     flags.Add("tls-ca", "FILE", tls_ca_, "Use TLS, and trust these certificates, in PEM");
     flags.AddSwitch("insecure", endpoint_.insecure, "Allow plain text off loopback");
+    flags.Add("token-file", "FILE", token_file_, "The enrolment token, if the server requires one");
     flags.Add("drop-at", "STEP", drop_at_,
               "To rehearse a dropout: go silent just before share, upload or unmask");
+    input_.DeclareEncoding(flags);
+    flags.Section("Across rounds");
+    flags.Add("state-dir", "DIR", state_dir_, "Keep dictionaries and the budget's account here");
+    flags.Add("budget", "E", budget_, "The most epsilon to spend in all rounds together");
+    flags.Add("budget-delta", "D", budget_delta_, "And the most delta (default 1e-4)");
     Policy& policy = submission_.policy;
     flags.Section("Policy: refuse a plan that");
     flags.Add("max-epsilon", "E", policy.max_epsilon, "has a larger epsilon (default 2)");
@@ -43,6 +49,9 @@ class SubmitCommand final : public Command {
     HT_ASSIGN_OR_RETURN(submission_.item,
                         item_file_ ? input_.ReadValue(*item_file_) : item_.value_or(""));
     HT_ASSIGN_OR_RETURN(endpoint_.tls_ca, ReadPem("--tls-ca", tls_ca_));
+    if (token_file_) {
+      HT_ASSIGN_OR_RETURN(submission_.token, input_.ReadValue(*token_file_));
+    }
     if (drop_at_) {
       HT_ASSIGN_OR_RETURN(submission_.drop_at.emplace().step, ParseDropStep(*drop_at_));
     }
@@ -51,6 +60,9 @@ class SubmitCommand final : public Command {
       HT_ASSIGN_OR_RETURN(const auto timeout, ParseTimeout("--timeout", *timeout_));
       deadline = Courier::Clock::now() + timeout;
     }
+    HT_ASSIGN_OR_RETURN(const ClientState state, OpenState());
+    submission_.ledger = state.ledger.get();
+    submission_.dictionaries = state.dictionaries.get();
     submission_.narrate = [](const std::string& words) { spdlog::info("{}", words); };
 
     const StopSignal stop;
@@ -60,6 +72,15 @@ class SubmitCommand final : public Command {
   }
 
  private:
+  absl::StatusOr<ClientState> OpenState() const {
+    if (budget_) {
+      return ClientState::Open(state_dir_,
+                               PrivacyCost{*budget_, budget_delta_.value_or(kDefaultBudgetDelta)});
+    }
+    if (budget_delta_) return Invalid("--budget-delta needs --budget");
+    return ClientState::Open(state_dir_, std::nullopt);
+  }
+
   Endpoint endpoint_;
   Submission submission_;
   InputFlags input_;
@@ -68,6 +89,10 @@ class SubmitCommand final : public Command {
   std::optional<double> timeout_;
   std::optional<std::string> drop_at_;
   std::string tls_ca_;
+  std::optional<std::string> token_file_;
+  std::string state_dir_;
+  std::optional<double> budget_;
+  std::optional<double> budget_delta_;
 };
 
 }  // namespace

@@ -68,7 +68,7 @@ absl::Status PastBudget(const char* name, double cost, double spent, double budg
 absl::StatusOr<std::unique_ptr<FileLedger>> FileLedger::Open(const std::filesystem::path& state_dir,
                                                              PrivacyCost budget) {
   if (!IsAmount(budget)) {
-    return Invalid("a budget needs a finite epsilon of 0 or more, and a delta from 0 to below 1");
+    return Invalid("--budget must be 0 or more, and --budget-delta from 0 to below 1");
   }
   HT_ASSIGN_OR_RETURN(StateDirectory directory, StateDirectory::Open(state_dir));
   std::unique_ptr<FileLedger> ledger(new FileLedger(std::move(directory), budget));
@@ -77,6 +77,12 @@ absl::StatusOr<std::unique_ptr<FileLedger>> FileLedger::Open(const std::filesyst
     return ledger->Record(spent);
   }));
   return ledger;
+}
+
+bool FileLedger::ExistsIn(const std::filesystem::path& state_dir) {
+  // A folder that cannot be searched may hold one.
+  std::error_code error;
+  return std::filesystem::exists(state_dir / kBudgetFile, error) || error;
 }
 
 absl::Status FileLedger::Covers(PrivacyCost cost) { return TotalWith(cost).status(); }

@@ -18,6 +18,8 @@ class FileLedger : public Ledger {
   static absl::StatusOr<std::unique_ptr<FileLedger>> Open(const std::filesystem::path& state_dir,
                                                           PrivacyCost budget);
 
+  static bool ExistsIn(const std::filesystem::path& state_dir);
+
   absl::Status Covers(PrivacyCost cost) override;
   absl::Status Spend(PrivacyCost cost) override;
 

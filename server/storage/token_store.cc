@@ -3,6 +3,7 @@
 #include <array>
 
 #include "absl/strings/escaping.h"
+#include "absl/strings/strip.h"
 
 namespace hushtally {
 namespace {
@@ -61,11 +62,17 @@ absl::StatusOr<Digest> TokenStore::Admit(std::string_view token) {
   const Digest hash = HashToken(token);
   absl::Status verdict = Refused("the token is unknown to this server");
   const std::lock_guard lock(mutex_);
-  HT_RETURN_IF_ERROR(database_.Query(
+  const absl::Status read = database_.Query(
       "SELECT revoked FROM tokens WHERE hash = ?", {ToString(hash)}, [&](const Database::Row& row) {
         verdict = row.Integer(0) == 0 ? absl::OkStatus() : Refused("the token has been revoked");
         return absl::OkStatus();
-      }));
+      });
+  if (!read.ok()) {
+    // This goes to a client, which has no business with the server's paths.
+    return absl::UnavailableError(
+        absl::StrCat("the server cannot read its tokens",
+                     absl::StripPrefix(read.message(), database_.path().string())));
+  }
   HT_RETURN_IF_ERROR(verdict);
   return hash;
 }

@@ -58,7 +58,7 @@ TEST_F(LedgerTest, RefusesWhatIsNoAmount) {
   for (const double bad : {-1.0, std::nan(""), std::numeric_limits<double>::infinity()}) {
     EXPECT_THAT(ledger->Spend({bad, 0}), FailsWith("not a valid amount"));
     EXPECT_THAT(ledger->Spend({0, bad}), FailsWith("not a valid amount"));
-    EXPECT_THAT(Open({bad, 0}), FailsWith("a budget needs"));
+    EXPECT_THAT(Open({bad, 0}), FailsWith("--budget must be"));
   }
 }
 
