@@ -12,7 +12,9 @@ namespace {
 
 constexpr size_t kMaxResultFileBytes = size_t{2} << 30;
 
-absl::StatusOr<std::vector<Tally>> ReadTallies(const std::vector<std::string>& paths) {
+// Appends to `files` the name of each tally's file, which may hold several.
+absl::StatusOr<std::vector<Tally>> ReadTallies(const std::vector<std::string>& paths,
+                                               std::vector<std::string>& files) {
   std::vector<Tally> all;
   for (const std::string& path : paths) {
     HT_ASSIGN_OR_RETURN(const std::string json, ReadBytes(path, kMaxResultFileBytes));
@@ -24,6 +26,7 @@ absl::StatusOr<std::vector<Tally>> ReadTallies(const std::vector<std::string>& p
         tally.dictionary = all.back().dictionary;
       }
       all.push_back(std::move(tally));
+      files.push_back(FileLabel(path));
     }
     if (all.size() > kMaxCohorts) return Invalid("at most ", kMaxCohorts, " cohorts can be added");
   }
@@ -48,14 +51,17 @@ class QueryCommand final : public Command {
 
   absl::Status Run() override {
     if (paths_.empty()) return Invalid("name a saved result, before any --item");
-    if (!items_.empty() && dictionary_path_)
+    if (!items_.empty() && dictionary_path_) {
       return Invalid("give --item or --dictionary, not both");
+    }
     Result result;
-    HT_ASSIGN_OR_RETURN(result.tallies, ReadTallies(paths_));
+    std::vector<std::string> files;
+    HT_ASSIGN_OR_RETURN(result.tallies, ReadTallies(paths_, files));
     HT_ASSIGN_OR_RETURN(const auto candidates, Candidates(result.tallies[0].sum.plan.domain));
     HT_RETURN_IF_ERROR(output_.CheckWritable(input_.files_read()));
     absl::StatusOr<Histogram> histogram =
-        Query(result.tallies, candidates.get(), items_.empty() ? output_.listing() : Listing::kAll);
+        Query(result.tallies, candidates.get(), items_.empty() ? output_.listing() : Listing::kAll,
+              files);
     if (!histogram.ok()) {
       // The cause may quote a candidate.
       return {histogram.status().code(),

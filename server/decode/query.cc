@@ -11,20 +11,25 @@
 namespace hushtally {
 namespace {
 
+struct NamedTally {
+  const Tally& tally;
+  std::string name;
+};
+
 bool HoldsSketch(const Tally& tally) {
   return std::holds_alternative<SketchParameters>(tally.sum.plan.encoding);
 }
 
 // A sketch holds every item that its clients had. The other encodings lose what their dictionary
 // lacks, and no encoding can hold what its clients had to refuse.
-absl::Status CheckKnows(const Tally& tally, size_t number, const Dictionary& candidates) {
+absl::Status CheckKnows(const Tally& tally, const std::string& name, const Dictionary& candidates) {
   const Domain& domain = tally.sum.plan.domain;
   const bool has_dictionary = domain.kind == Domain::Kind::kDictionary;
   if (has_dictionary && HoldsSketch(tally)) return absl::OkStatus();
   for (uint64_t index = 0; index < candidates.size(); ++index) {
     const std::string_view item = candidates[index];
     const auto refusal = [&](const auto&... cause) {
-      return Invalid("result ", number, " cannot count \"", AsAbsl(item), "\": ", cause...);
+      return Invalid(name, " cannot count \"", AsAbsl(item), "\": ", cause...);
     };
     if (has_dictionary) {
       if (tally.dictionary->Find(item)) continue;
@@ -38,27 +43,27 @@ absl::Status CheckKnows(const Tally& tally, size_t number, const Dictionary& can
   return absl::OkStatus();
 }
 
-absl::Status CheckAddsUp(std::span<const Tally> tallies, const Dictionary* candidates) {
+absl::Status CheckAddsUp(std::span<const NamedTally> tallies, const Dictionary* candidates) {
   if (tallies.empty()) return Invalid("there is no result to query");
-  const Domain& first = tallies.front().sum.plan.domain;
-  std::map<RoundId, size_t> numbers;
-  for (const Tally& tally : tallies) {
+  const Domain& first = tallies.front().tally.sum.plan.domain;
+  const std::string& first_name = tallies.front().name;
+  std::map<RoundId, std::string> seen;
+  for (const auto& [tally, name] : tallies) {
     const Plan& plan = tally.sum.plan;
-    const size_t number = numbers.size() + 1;
-    if (const auto [same, is_new] = numbers.emplace(plan.round_id, number); !is_new) {
-      return Invalid("results ", same->second, " and ", number,
-                     " are the same round, whose clients would count twice");
+    if (const auto [same, is_new] = seen.emplace(plan.round_id, name); !is_new) {
+      return Invalid(same->second, " and ", name,
+                     " hold the same round, whose clients would count twice");
     }
     if (plan.domain.kind == Domain::Kind::kDictionary && tally.dictionary == nullptr) {
-      return Invalid("result ", number, " lacks its dictionary");
+      return Invalid(name, " lacks its dictionary");
     }
     if (plan.domain.fold_case != first.fold_case) {
-      return Invalid("results 1 and ", number, " do not add up: only one has --fold-case");
+      return Invalid(first_name, " and ", name, " do not add up: only one has --fold-case");
     }
     if (candidates != nullptr) {
-      HT_RETURN_IF_ERROR(CheckKnows(tally, number, *candidates));
+      HT_RETURN_IF_ERROR(CheckKnows(tally, name, *candidates));
     } else if (plan.domain != first) {
-      return Invalid("results 1 and ", number,
+      return Invalid(first_name, " and ", name,
                      " count different domains: name the items with --item or --dictionary");
     }
   }
@@ -71,22 +76,23 @@ void AddEstimate(const Estimate& term, Estimate& total) {
 }
 
 // Adds all of `term`, from tallies[index], but its rows.
-void AddSummary(const Histogram& term, std::span<const Tally> tallies, size_t index,
+void AddSummary(const Histogram& term, std::span<const NamedTally> tallies, size_t index,
                 Histogram& total) {
   // A threshold is so many standard errors, and so adds as they do. An exact count has none.
-  if (!IsExact(tallies[index].sum.plan))
+  if (!IsExact(tallies[index].tally.sum.plan)) {
     total.threshold = std::hypot(total.threshold, term.threshold);
+  }
   if (!term.unlisted) total.unlisted.reset();
   if (term.unlisted && total.unlisted) AddEstimate(*term.unlisted, *total.unlisted);
-  const std::string source = tallies.size() > 1 ? absl::StrCat("result ", index + 1, ": ") : "";
+  const std::string source = tallies.size() > 1 ? tallies[index].name + ": " : "";
   for (const std::string& warning : term.warnings) total.warnings.push_back(source + warning);
 }
 
 // Exact rounds over their own domain, which may be far too large to go through.
-absl::Status AddByItem(std::span<const Tally> tallies, Listing listing, Histogram& total) {
+absl::Status AddByItem(std::span<const NamedTally> tallies, Listing listing, Histogram& total) {
   std::map<std::string, double> counts;
   for (size_t index = 0; index < tallies.size(); ++index) {
-    const Tally& tally = tallies[index];
+    const Tally& tally = tallies[index].tally;
     HT_ASSIGN_OR_RETURN(const Histogram term, Decode(tally.sum, tally.dictionary.get(), listing));
     for (const Estimate& row : term.rows) counts[row.item] += row.count;
     AddSummary(term, tallies, index, total);
@@ -141,25 +147,29 @@ class CandidateTotals {
   std::vector<double> variances_;
 };
 
-absl::Status AddByNumber(std::span<const Tally> tallies, const Dictionary* candidates,
+absl::Status AddByNumber(std::span<const NamedTally> tallies, const Dictionary* candidates,
                          Listing listing, Histogram& total) {
-  const uint64_t size =
-      candidates != nullptr ? candidates->size() : tallies[0].sum.plan.domain.size;
+  const Tally& first = tallies.front().tally;
+  const uint64_t size = candidates != nullptr ? candidates->size() : first.sum.plan.domain.size;
   HT_RETURN_IF_ERROR(CheckScannable(size));
   CandidateTotals totals(candidates, size);
   for (size_t index = 0; index < tallies.size(); ++index) {
-    HT_ASSIGN_OR_RETURN(const Histogram summary, totals.Add(tallies[index]));
+    HT_ASSIGN_OR_RETURN(const Histogram summary, totals.Add(tallies[index].tally));
     AddSummary(summary, tallies, index, total);
   }
-  totals.List(candidates != nullptr ? candidates : tallies[0].dictionary.get(), listing, total);
+  totals.List(candidates != nullptr ? candidates : first.dictionary.get(), listing, total);
   return absl::OkStatus();
 }
 
 }  // namespace
 
 absl::StatusOr<Histogram> Query(std::span<const Tally> tallies, const Dictionary* candidates,
-                                Listing listing) {
-  HT_RETURN_IF_ERROR(CheckAddsUp(tallies, candidates));
+                                Listing listing, std::span<const std::string> names) {
+  std::vector<NamedTally> named;
+  for (size_t i = 0; i < tallies.size(); ++i) {
+    named.push_back({tallies[i], i < names.size() ? names[i] : absl::StrCat("result ", i + 1)});
+  }
+  HT_RETURN_IF_ERROR(CheckAddsUp(named, candidates));
   const bool exact =
       std::ranges::all_of(tallies, [](const Tally& tally) { return IsExact(tally.sum.plan); });
   Histogram total;
@@ -167,8 +177,8 @@ absl::StatusOr<Histogram> Query(std::span<const Tally> tallies, const Dictionary
   // What lies outside a round's own dictionary says nothing about another.
   if (candidates == nullptr) total.unlisted.emplace();
   HT_RETURN_IF_ERROR(exact && candidates == nullptr
-                         ? AddByItem(tallies, listing, total)
-                         : AddByNumber(tallies, candidates, listing, total));
+                         ? AddByItem(named, listing, total)
+                         : AddByNumber(named, candidates, listing, total));
   SortRows(total);
   return total;
 }

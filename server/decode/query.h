@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 
 #include "server/decode/tally.h"
 
@@ -10,7 +11,8 @@ namespace hushtally {
 // privacy. It is over `candidates`, which are canonical items, or if that is null over the rounds'
 // own domain, which they must then share. Counts are added before any threshold, and their errors
 // in quadrature. Rounds that do not add up, or cannot know a candidate, are refused with the cause.
+// Messages call each tally by its place in `names`, or failing that by its number.
 absl::StatusOr<Histogram> Query(std::span<const Tally> tallies, const Dictionary* candidates,
-                                Listing listing);
+                                Listing listing, std::span<const std::string> names = {});
 
 }  // namespace hushtally

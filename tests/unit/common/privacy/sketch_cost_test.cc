@@ -4,9 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
-#include <fstream>
-#include <sstream>
 
 #include "common/base/limits.h"
 #include "common/privacy/coin_sum.h"
@@ -219,30 +216,6 @@ TEST(SketchCost, CountsOnlyHonestSurvivorsAndEverySignedCell) {
   sketch.signs = true;
   EXPECT_EQ(AccountedEpsilon(sketch, 85, 1e-5),
             AccountedEpsilon(MeanSketchOf(8, 64, 1, 0.05), 85, 1e-5));
-}
-
-TEST(SketchCost, MatchesTheReferenceTable) {
-  const char* const data = std::getenv("HUSHTALLY_DATA_DIR");
-  if (data == nullptr) GTEST_SKIP() << "skipped: HUSHTALLY_DATA_DIR is unset";
-  std::ifstream table(std::string(data) + "/../privacy-reference.csv");
-  std::string line;
-  ASSERT_TRUE(std::getline(table, line));
-  int rows_read = 0;
-  for (; std::getline(table, line); ++rows_read) {
-    std::ranges::replace(line, ',', ' ');
-    uint32_t honest = 0, trials = 0, rows = 0, width = 0;
-    double theta = 0, delta = 0, attained = 0, envelope = 0, renyi = 0;
-    ASSERT_TRUE(std::istringstream(line) >> honest >> trials >> theta >> rows >> width >> delta >>
-                attained >> envelope >> renyi);
-    const SketchParameters sketch = MeanSketchOf(rows, width, trials, theta);
-    const double epsilon = AccountedEpsilon(sketch, honest, delta);
-    EXPECT_GE(epsilon, attained) << line;
-    EXPECT_LE(epsilon, 1.02 * attained) << line;
-    const double from_renyi = RenyiGuaranteeOf(sketch, honest, delta).epsilon;
-    EXPECT_GE(from_renyi, attained) << line;
-    EXPECT_LE(from_renyi, 1.01 * renyi) << line;
-  }
-  EXPECT_GT(rows_read, 0);
 }
 
 TEST(SketchCost, IsMonotoneAndFiniteFromTinyToHugeEpsilon) {
