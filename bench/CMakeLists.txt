@@ -15,3 +15,10 @@ hushtally_bench(power_sums_bench SOURCES power_sums.cc LINK hushtally_decode ben
 target_include_directories(power_sums_bench PRIVATE ${PROJECT_SOURCE_DIR})
 
 hushtally_bench(planning_bench SOURCES planning.cc LINK hushtally_plan)
+
+hushtally_bench(costs SOURCES costs.cc
+  LINK hushtally_client_core hushtally_server_core nlohmann_json::nlohmann_json OpenSSL::Crypto
+       PkgConfig::sodium)
+hushtally_bench(crowd SOURCES crowd.cc LINK hushtally_simulation)
+# The integration tests use it too.
+set_target_properties(crowd PROPERTIES EXCLUDE_FROM_ALL OFF)

@@ -8,7 +8,7 @@
 namespace hushtally {
 namespace {
 
-alignas(64) constexpr std::array<uint8_t, 4096> kZeros{};
+alignas(64) constexpr std::array<uint8_t, 8192> kZeros{};
 
 // OpenSSL fails here only for want of memory or of AES. To go on would send a vector unmasked.
 void RequireOpenSsl(bool succeeded) {

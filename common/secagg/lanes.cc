@@ -2,6 +2,9 @@
 
 #include <cstdint>
 
+// AES takes most of the time, so 512-bit additions gain little, and on some processors they lower
+// the clock for all that follows.
+#define HWY_DISABLED_TARGETS (HWY_AVX3 | HWY_AVX3_DL)
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/secagg/lanes.cc"
@@ -20,7 +23,9 @@ void AccumulateAs(void* sum_bytes, const void* term_bytes, size_t count) {
   const Lane* const terms = static_cast<const Lane*>(term_bytes);
   const hn::ScalableTag<Lane> tag;
   size_t i = 0;
-  for (; i + hn::Lanes(tag) <= count; i += hn::Lanes(tag)) {
+  const size_t whole = count - count % hn::Lanes(tag);
+#pragma GCC unroll 4
+  for (; i < whole; i += hn::Lanes(tag)) {
     const auto a = hn::LoadU(tag, sum + i);
     const auto b = hn::LoadU(tag, terms + i);
     hn::StoreU(kSubtract ? hn::Sub(a, b) : hn::Add(a, b), tag, sum + i);

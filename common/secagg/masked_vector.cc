@@ -9,7 +9,7 @@ namespace hushtally {
 namespace {
 
 // Small enough that a mask passes through the first-level cache and no further.
-constexpr size_t kMaskChunkBytes = 4096;
+constexpr size_t kMaskChunkBytes = 8192;
 
 template <typename Lane>
 void FillLanes(Keystream& stream, std::span<Lane> out) {

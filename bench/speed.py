@@ -1,0 +1,186 @@
+"""Measures the ratios of docs/performance.md. scripts/benchmark builds what this needs."""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+BIN = ROOT / "build/bin"
+PEERS = ROOT / "build/peers"
+TASK = ["--epsilon", 1, "--domain-size", 100_000]
+ITEMS = 20
+
+Words = Sequence[object]
+
+
+@dataclass
+class Usage:
+    cpu: float
+    wall: float
+    peak_mib: float
+
+
+class Run:
+    """A child process whose resources are counted."""
+
+    def __init__(self, command: Words) -> None:
+        self._start = time.monotonic()
+        self._log = ""
+        self.child = subprocess.Popen(
+            list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        )
+
+    def wait_for(self, pattern: str) -> str:
+        for line in self.child.stderr or []:
+            self._log += line
+            if match := re.search(pattern, line):
+                return match.group(1)
+        sys.exit(self._log)
+
+    def resident_mib(self) -> float:
+        pages = int(Path(f"/proc/{self.child.pid}/statm").read_text().split()[1])
+        return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+    def finish(self) -> Usage:
+        self._log += "".join(self.child.stderr or [])
+        _, self.child.returncode, used = os.wait4(self.child.pid, 0)
+        if self.child.returncode != 0:
+            sys.exit(self._log)
+        wall = time.monotonic() - self._start
+        return Usage(used.ru_utime + used.ru_stime, wall, used.ru_maxrss / 1024)
+
+
+def figures(*command: object) -> Any:
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        sys.exit(done.stderr)
+    return json.loads(done.stdout)
+
+
+def floor_seconds(neighbours: int) -> float:
+    return float(figures(BIN / "costs", "floor", neighbours)["floor"]) / 1e6
+
+
+def serve(*flags: object) -> tuple[Run, str]:
+    slow = ["--step-timeout", 1800, "--join-timeout", 1800]
+    server = Run([BIN / "hushtally", "serve", "--listen", "127.0.0.1:0", *slow, *flags])
+    return server, server.wait_for(r"listening on (\S+)")
+
+
+def simulate(clients: int, *flags: object) -> tuple[Usage, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        items, out = Path(folder, "items.txt"), Path(folder, "result.json")
+        items.write_text("".join(f"{i % ITEMS}\n" for i in range(clients)))
+        run = Run([BIN / "hushtally", "simulate", *flags, "--items", items, "--out", out])
+        return run.finish(), json.loads(out.read_text())
+
+
+def masks() -> None:
+    cost = figures(BIN / "costs", "masks")
+    print(f"masks: {cost['raw_aes'] / cost['mask']:.0%} of raw AES-256-CTR", end=", ")
+    print(f"{cost['cells'] / cost['mask']:,.0f} M 16-bit cells a second")
+
+
+def client() -> None:
+    cost = figures(BIN / "costs", "client", 100_000)
+    print(f"client: {cost['client'] / cost['floor']:.2f} times its floor", end=" ")
+    print(f"of {cost['floor'] / 1e3:.1f} ms; plan check {cost['plan_check'] / 1e3:.1f} ms")
+
+
+def simulation() -> None:
+    clients = 10_000
+    plan = figures(BIN / "hushtally", "plan", *TASK, "--clients", clients, "--json")
+    before = floor_seconds(plan["neighbours"])
+    used, _ = simulate(clients, *TASK, "--dropout", 0.1)
+    floor = clients * (before + floor_seconds(plan["neighbours"])) / 2
+    print(f"simulation: {used.cpu / floor:.2f} times the floor of {floor:.0f} s in CPU", end=", ")
+    print(f"{used.cpu / used.wall:.2f} cores busy, {used.wall:.0f} s, {used.peak_mib:.0f} MiB")
+
+
+def served_round(clients: int, width: int) -> float:
+    """The CPU time a client, both sides together, in key agreements."""
+    sketch = ["--encoding", "mean-sketch", "--rows", 16, "--width", width]
+    before = floor_seconds(50)
+    server, address = serve(*TASK, *sketch, "--clients", clients, "--max-connections", 32)
+    crowd = Run([BIN / "crowd", address, clients, 16, ITEMS])
+    crowd_used, server_used = crowd.finish(), server.finish()
+    operation = (before + floor_seconds(50)) / 2 / 102
+    each = (crowd_used.cpu + server_used.cpu) / clients
+    print(f"  {clients:,} clients, {16 * width:,} cells: {1e3 * each:.1f} ms a client", end=", ")
+    print(f"of which the server {1e3 * server_used.cpu / clients:.2f} ms", end="; ")
+    print(f"server {server_used.peak_mib:.0f} MiB; {server_used.wall:.0f} s")
+    return each / operation
+
+
+def scale() -> None:
+    print("scale:")
+    small, large = served_round(5_000, 512), served_round(50_000, 512)
+    served_round(5_000, 8_192)
+    print(f"  from 5,000 to 50,000, CPU a client grows {large / small:.2f} times")
+
+
+def endurance() -> None:
+    clients = 100
+    server, address = serve(*TASK, "--clients", clients, "--max-dropout", 0, "--rounds", 0)
+    resident = {}
+    for number in range(1, 201):
+        Run([BIN / "crowd", address, clients, clients, ITEMS]).finish()
+        server.wait_for("(unmask step closed)")
+        resident[number] = server.resident_mib()
+    server.child.terminate()
+    server.finish()
+    marks = (f"{resident[number]:.1f} MiB after round {number}" for number in (20, 100, 200))
+    print("endurance:", ", ".join(marks))
+
+
+def flower() -> None:
+    python = PEERS / "flower/bin/python"
+    if not python.exists():
+        print("flower: skipped; scripts/benchmark --peers installs it")
+        return
+    ours = figures(BIN / "costs", "small-round")
+    theirs = figures(python, ROOT / "bench/peers/flower.py", 100, 16_384, 50, 10)
+    for side in ("client", "server"):
+        print(f"flower: {side} {theirs[side] / 1e3:,.0f} ms against {ours[side] / 1e3:.1f}", end="")
+        print(f", {theirs[side] / ours[side]:,.0f} times")
+
+
+def prio() -> None:
+    program = PEERS / "prio/release/prio-peer"
+    if not program.exists():
+        print("prio: skipped; scripts/benchmark --peers installs it")
+        return
+    for buckets in (1_000, 100_000):
+        theirs = figures(program, buckets, 2_000_000 // buckets)
+        print(f"prio: {buckets:,} buckets: client {theirs['client'] / 1e3:.2f} ms", end=", ")
+        print(f"servers {theirs['server'] / 1e3:.2f} ms a client, {theirs['bytes_up']:,} bytes up")
+        ours = figures(BIN / "costs", "client", buckets)
+        print(
+            f"  Hushtally: client {ours['client'] / 1e3:.2f} ms, {ours['bytes_up']:,.0f} bytes up"
+        )
+
+
+def main() -> None:
+    parts: list[Callable[[], None]] = [masks, client, simulation, scale, endurance, flower, prio]
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(by_name))
+    names = parser.parse_args().parts or list(by_name)
+    if unknown := set(names) - set(by_name):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    for name in names:
+        by_name[name]()
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    main()

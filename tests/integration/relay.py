@@ -1,0 +1,56 @@
+"""A TCP relay that fails below gRPC, in the middle of any message."""
+
+import contextlib
+import socket
+import threading
+import time
+
+
+class Relay:
+    """`fault()` decides for each piece that the server sends: pass, delay, cut, or silence, which
+    keeps the connection open and loses all that the server sends on it from then on."""
+
+    def __init__(self, server, fault):
+        host, port = server.address.rsplit(":", 1)
+        self._target = (host, int(port))
+        self._fault = fault
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.address = f"127.0.0.1:{self._listener.getsockname()[1]}"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._listener.shutdown(socket.SHUT_RDWR)
+        self._listener.close()
+
+    def _accept(self):
+        with contextlib.suppress(OSError):
+            while True:
+                client, _ = self._listener.accept()
+                threading.Thread(target=self._connect, args=[client], daemon=True).start()
+
+    def _connect(self, client):
+        with contextlib.suppress(OSError), client, socket.create_connection(self._target) as server:
+            upward = threading.Thread(target=self._carry, args=[client, server, lambda: "pass"])
+            upward.start()
+            self._carry(server, client, self._fault)
+            upward.join()
+
+    @staticmethod
+    def _carry(source, sink, fault):
+        action = "pass"
+        with contextlib.suppress(OSError):
+            while piece := source.recv(512):
+                if action == "silence" or (action := fault()) == "silence":
+                    continue
+                if action == "cut":
+                    sink.sendall(piece[: len(piece) // 2])
+                    break
+                if action == "delay":
+                    time.sleep(0.05)
+                sink.sendall(piece)
+        for end in (source, sink):
+            with contextlib.suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
