@@ -1,15 +1,12 @@
 #include "cli/flag_values.h"
 
 #include "cli/input/file.h"
+#include "common/base/timeout.h"
 
 namespace hushtally {
 
 absl::StatusOr<std::chrono::milliseconds> ParseTimeout(const char* flag, double seconds) {
-  const std::chrono::duration<double> timeout(seconds);
-  if (seconds <= 0 || timeout > std::chrono::years(1)) {
-    return Invalid(flag, " must be above 0 seconds and at most a year");
-  }
-  return std::chrono::ceil<std::chrono::milliseconds>(timeout);
+  return CheckTimeout(flag, std::chrono::duration<double>(seconds));
 }
 
 absl::StatusOr<v1::Step> ParseDropStep(const std::string& name) {
@@ -22,7 +19,8 @@ absl::StatusOr<v1::Step> ParseDropStep(const std::string& name) {
 absl::StatusOr<std::string> ReadPem(const char* flag, const std::string& path) {
   if (path.empty()) return std::string();
   HT_ASSIGN_OR_RETURN(std::string text, ReadBytes(path, 16 << 20));
-  if (text.find("-----BEGIN ") == std::string::npos) return Invalid(flag, ": ", path, " is not PEM");
+  if (text.find("-----BEGIN ") == std::string::npos)
+    return Invalid(flag, ": ", path, " is not PEM");
   return text;
 }
 

@@ -6,24 +6,10 @@
 
 #include "cli/command_line.h"
 #include "cli/commands.h"
+#include "common/base/exit_status.h"
 
 namespace hushtally {
 namespace {
-
-int ExitStatus(const absl::Status& status) {
-  switch (status.code()) {
-    case absl::StatusCode::kOk:
-      return 0;
-    case absl::StatusCode::kInvalidArgument:
-      return 2;
-    case absl::StatusCode::kAborted:
-      return 3;
-    case absl::StatusCode::kPermissionDenied:
-      return 4;
-    default:
-      return 1;
-  }
-}
 
 absl::Status Run(int argc, const char* const* argv) {
   std::vector<std::unique_ptr<Command>> commands;

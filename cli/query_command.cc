@@ -4,6 +4,7 @@
 #include "cli/output/visible_text.h"
 #include "cli/output_flags.h"
 #include "common/base/limits.h"
+#include "common/encoding/item_list.h"
 #include "server/decode/query.h"
 #include "server/result/result_json.h"
 
@@ -76,16 +77,7 @@ class QueryCommand final : public Command {
   absl::StatusOr<std::shared_ptr<const Dictionary>> Candidates(const Domain& domain) const {
     if (dictionary_path_) return input_.ReadDictionary(*dictionary_path_, domain);
     if (items_.empty()) return nullptr;
-    std::vector<std::string> canonical;
-    for (const std::string& text : items_) {
-      absl::StatusOr<std::string> item = CanonicalItem(domain, text);
-      if (!item.ok()) {
-        return Invalid("--item number ", canonical.size() + 1, ": ", item.status().message());
-      }
-      canonical.push_back(*std::move(item));
-    }
-    HT_ASSIGN_OR_RETURN(Dictionary dictionary, Dictionary::FromItems(std::move(canonical)));
-    return std::make_shared<const Dictionary>(std::move(dictionary));
+    return DictionaryOf(items_, domain, "--item");
   }
 
   std::vector<std::string> paths_;

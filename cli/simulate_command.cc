@@ -11,8 +11,9 @@ namespace {
 class SimulateCommand final : public Command {
  public:
   Help help() const override {
-    return {"simulate", "Run a real round on this machine, with a client for each line of a file",
-            "hushtally simulate --epsilon 1 --dictionary words.txt --items items.txt --dropout 0.1"};
+    return {
+        "simulate", "Run a real round on this machine, with a client for each line of a file",
+        "hushtally simulate --epsilon 1 --dictionary words.txt --items items.txt --dropout 0.1"};
   }
 
   void Declare(Flags& flags) override {
@@ -37,7 +38,7 @@ class SimulateCommand final : public Command {
     HT_ASSIGN_OR_RETURN(const LoadedTask loaded, task_.Load(input_));
     HT_ASSIGN_OR_RETURN(const std::vector<std::string> items,
                         input_.ReadItems(items_, loaded.task.domain));
-    HT_RETURN_IF_ERROR(output_.CheckWritable());
+    HT_RETURN_IF_ERROR(output_.CheckWritable(input_.files_read()));
 
     RoundLog log;
     simulation.task = loaded.task;

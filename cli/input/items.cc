@@ -59,10 +59,20 @@ class ItemCollector {
   std::map<std::string_view, Skipped> skipped_;
 };
 
+// Nothing but its label tells such a row from a client's, so it earns a warning and no more.
+bool MayBeTotals(const std::vector<std::string>& row) {
+  const auto label = std::ranges::find_if_not(row, IsBlank);
+  if (row.size() < 2 || label == row.end()) return false;
+  std::string key = absl::AsciiStrToLower(absl::StripAsciiWhitespace(*label));
+  if (key.ends_with(':')) key.pop_back();
+  return key == "total" || key == "totals" || key == "grand total" || key == "sum";
+}
+
 absl::Status CollectColumn(Header header, ItemCollector& items, Notes& notes) {
   for (size_t line = 1; line < header.line; ++line) items.Skip(line, "above the header");
   const size_t width = header.names.size();
   bool noted_short_row = false;
+  std::optional<size_t> totals_line;
   while (!header.body.done()) {
     const size_t line = header.body.line();
     HT_ASSIGN_OR_RETURN(std::vector<std::string> row, header.body.ReadRow(header.delimiter));
@@ -89,6 +99,13 @@ absl::Status CollectColumn(Header header, ItemCollector& items, Notes& notes) {
                                    "are taken to lack their last ones"));
     }
     HT_RETURN_IF_ERROR(items.Add(line, row[header.column]));
+    if (!IsBlank(row[header.column])) {
+      totals_line = MayBeTotals(row) ? std::optional(line) : std::nullopt;
+    }
+  }
+  if (totals_line) {
+    notes.push_back(absl::StrCat("line ", *totals_line, " is read like any other row; if it holds ",
+                                 "totals, remove it"));
   }
   return absl::OkStatus();
 }

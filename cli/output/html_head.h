@@ -37,7 +37,7 @@ th:first-child { padding-left: 0; overflow: hidden; overflow-wrap: anywhere; tex
   background: linear-gradient(var(--ink), var(--ink)) center / 100% 1px no-repeat; }
 dl { display: grid; grid-template-columns: fit-content(50%) auto; gap: .2rem 1.5rem; margin: 0; }
 dd { margin: 0; }
-@media (max-width: 36rem) { .plot { width: 25%; } }
+@media (max-width: 36rem) { table { font-size: .85rem; } .plot { width: 25%; } }
 </style>
 </head>
 )";

@@ -52,6 +52,13 @@ TEST_F(InputTest, AGuessedEncodingIsNoted) {
   EXPECT_THAT(notes_, ElementsAre(HasSubstr("UTF-16LE")));
 }
 
+TEST_F(InputTest, ALastRowOfTotalsIsNoted) {
+  EXPECT_EQ(Must(Cities("city,n\nBath,1\nTotal:,1\n\n")), "Bath/Total:");
+  EXPECT_THAT(notes_, testing::Contains(HasSubstr("line 3 is read like any other row")));
+  EXPECT_EQ(Must(Cities("city,n\nTotal,1\nBath,1\n")), "Total/Bath");
+  EXPECT_THAT(notes_, IsEmpty());
+}
+
 TEST_F(InputTest, ANamedEncodingSparesFilesInUtf8) {
   EXPECT_EQ(Must(Text("\xF2\xE0\xEA", "windows-1251")), "так");
   EXPECT_EQ(Must(Text("так", "windows-1251")), "так");

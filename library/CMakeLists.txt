@@ -1,0 +1,55 @@
+# What apps link. Each library takes in the static ones it needs, and exports only its header's names.
+
+function(hushtally_shared_library name)
+  add_library(${name} SHARED ${ARGN})
+  # Before 1.0 any minor release may change the layout of a structure.
+  set_target_properties(${name} PROPERTIES
+    VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
+    INSTALL_RPATH $ORIGIN)
+  if(NOT HUSHTALLY_SANITIZE)
+    target_link_options(${name} PRIVATE LINKER:--no-undefined)
+  endif()
+endfunction()
+
+# Protobuf ends a process that registers one .proto file twice, as an app with both the client and
+# the server would if each had a copy of the messages. So they share this one.
+hushtally_shared_library(hushtally_wire $<TARGET_OBJECTS:hushtally_messages>)
+target_link_libraries(hushtally_wire PRIVATE $<BUILD_INTERFACE:protobuf::libprotobuf>)
+install(TARGETS hushtally_wire EXPORT hushtally LIBRARY NAMELINK_SKIP)
+# Linked first and unconditionally, it leaves nothing for the static copy to supply.
+set(CMAKE_LINK_LIBRARY_USING_ALWAYS
+    LINKER:--push-state,--no-as-needed <LINK_ITEM> LINKER:--pop-state)
+set(CMAKE_LINK_LIBRARY_USING_ALWAYS_SUPPORTED TRUE)
+
+function(hushtally_public_library side)
+  set(name hushtally_${side})
+  set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  hushtally_shared_library(${name} ${side}.cc)
+  add_library(hushtally::${side} ALIAS ${name})
+  set_target_properties(${name} PROPERTIES
+    EXPORT_NAME ${side} CXX_VISIBILITY_PRESET hidden LINK_DEPENDS ${exports})
+  target_sources(${name} PUBLIC FILE_SET HEADERS BASE_DIRS include
+                 FILES include/hushtally/${side}.h include/hushtally/status.h)
+  target_compile_features(${name} PUBLIC cxx_std_20)
+  hushtally_layer_path(path)
+  target_include_directories(${name} PRIVATE ${path})
+  target_link_libraries(${name} PRIVATE $<LINK_LIBRARY:ALWAYS,hushtally_wire> ${ARGN})
+  target_link_options(${name} PRIVATE LINKER:--version-script=${exports})
+  hushtally_warnings(${name})
+  install(TARGETS ${name} EXPORT hushtally FILE_SET HEADERS)
+endfunction()
+
+hushtally_public_library(client hushtally_client_rpc hushtally_client_storage)
+if(NOT HUSHTALLY_CLIENT_ONLY)
+  hushtally_public_library(server hushtally_server_rpc hushtally_result)
+endif()
+
+include(CMakePackageConfigHelpers)
+set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/hushtally)
+write_basic_package_version_file(hushtally-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(FILES hushtally-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/hushtally-config-version.cmake
+        DESTINATION ${config_folder})
+install(EXPORT hushtally NAMESPACE hushtally:: FILE hushtally-targets.cmake
+        DESTINATION ${config_folder})

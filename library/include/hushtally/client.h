@@ -1,0 +1,49 @@
+// Takes part in a round, as `hushtally submit` does. Each option is named after its flag.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <string_view>
+
+#include "hushtally/status.h"
+
+namespace hushtally::client {
+
+// The client works out each of these from the server's plan, and refuses a plan that falls short
+// before it sends anything about its item.
+struct Policy {
+  double max_epsilon = 2;
+  double max_delta = 1e-5;
+  uint32_t min_honest = 10;     // Clients whose noise the plan counts on.
+  double min_collusion = 0.05;  // The share of clients that may side with the server.
+  bool allow_exact = false;     // Whether to join a round that adds no noise.
+};
+
+struct Options {
+  std::string server;     // HOST:PORT.
+  std::string tls_ca;     // The certificates to trust, as PEM text. Empty: plain text.
+  bool insecure = false;  // Allows plain text off loopback.
+  std::string token;      // For a server that asks for one.
+  Policy policy;
+
+  // A folder for dictionaries and for what the budget has spent. Processes may share it.
+  std::string state_dir;
+  // The most epsilon and delta to spend over all rounds. A budget needs `state_dir`.
+  std::optional<double> budget;
+  double budget_delta = 1e-4;
+
+  // Without a deadline, the call gives up when the server has been silent for 30 seconds.
+  std::optional<std::chrono::steady_clock::time_point> deadline;
+  std::stop_token stop;  // Cancels the call, from any thread.
+};
+
+// Blocks until the round ends. OK means that `item`, which is UTF-8, was counted. After any other
+// status it may have been counted all the same, so do not submit it again without a budget.
+// Several threads may call this at once.
+[[nodiscard, gnu::visibility("default")]] Status Submit(std::string_view item,
+                                                        const Options& options);
+
+}  // namespace hushtally::client
