@@ -24,6 +24,8 @@ void Participant::OnReply(const absl::StatusOr<Reply>& reply) {
       reply.ok() ? std::visit([this](const auto& message) { return On(message); }, *reply)
                  : OnError(reply.status());
   if (!status.ok()) GiveUp(status);
+  // The old key could replay every secret and all the noise that the session has since wiped.
+  random_ = Random(random_.NewSecret<StreamKey>());
 }
 
 void Participant::GiveUp(const absl::Status& why) {
@@ -71,6 +73,12 @@ absl::Status Participant::Adopt(const v1::Plan& wire) {
   if (!plan.ok()) return Refused("the plan is unsound: ", plan.status().message());
   if (session_ && (plan->domain != plan_.domain || EncodingOf(*plan) != EncodingOf(plan_))) {
     return Refused("the plan's domain or encoding is not the one that was offered");
+  }
+  // To join shows that the item is in the domain, so ever narrower offers would find it out. A
+  // dictionary takes any item.
+  if (!canonical_item_.empty() && plan->domain != plan_.domain &&
+      plan->domain.kind != Domain::Kind::kDictionary) {
+    return Refused("the server has changed the domain since its first offer");
   }
   plan_ = *plan;
   cost_ = (submission_.auditor != nullptr ? *submission_.auditor : own_auditor_).PrivacyOf(plan_);

@@ -11,6 +11,7 @@ absl::StatusOr<Terms> Terms::Make(Task task, uint32_t min_clients, uint32_t max_
   if (min_clients > max_clients) return Invalid("--min-clients is above --clients");
   Terms terms;
   HT_ASSIGN_OR_RETURN(terms.largest_, MakePlan(task, max_clients));
+  terms.smallest_ = terms.largest_;
   if (!task.find_distinct) task.encoding = EncodingOf(terms.largest_);
   terms.task_ = task;
   const absl::StatusOr<Plan> smallest = terms.PlanFor(min_clients);

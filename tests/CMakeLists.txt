@@ -1,5 +1,4 @@
 find_package(GTest CONFIG REQUIRED)
-find_package(rapidcheck CONFIG REQUIRED)
 
 # One program for the tests in unit/<folder>: unit/common/crypto becomes common_crypto_test.
 function(hushtally_unit_test folder)
@@ -18,14 +17,14 @@ function(hushtally_unit_test folder)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
 endfunction()
 
-hushtally_unit_test(common/crypto hushtally_crypto)
+hushtally_unit_test(common/crypto hushtally_crypto PkgConfig::sodium)
 hushtally_unit_test(common/secagg hushtally_secagg hwy::hwy)
 hushtally_unit_test(common/encoding hushtally_encoding)
 hushtally_unit_test(common/privacy hushtally_privacy)
 hushtally_unit_test(common/plan hushtally_plan)
 hushtally_unit_test(protocol hushtally_plan nlohmann_json::nlohmann_json)
-hushtally_unit_test(client hushtally_client_core)
-hushtally_unit_test(server hushtally_server_core hushtally_client_core rapidcheck)
+hushtally_unit_test(client hushtally_client_core hushtally_server_core)
+hushtally_unit_test(server hushtally_server_core hushtally_client_core)
 hushtally_unit_test(server/decode hushtally_decode)
 hushtally_unit_test(server/result hushtally_result)
 
