@@ -35,7 +35,7 @@ uint64_t ChoosePrime(uint64_t floor) {
   }
 }
 
-uint32_t MostDistinct(const Domain& domain, uint32_t clients) {
+uint32_t LargestCapacity(const Domain& domain, uint32_t clients) {
   if (domain.kind == Domain::Kind::kStrings) return clients;
   return static_cast<uint32_t>(std::min<uint64_t>(clients, domain.size));
 }
@@ -74,7 +74,7 @@ absl::Status CheckParameters(const PowerSumParameters& parameters, const Encodin
   if (parameters.prime <= floor || parameters.prime > Modulus::kMax || !IsPrime(parameters.prime)) {
     return Invalid("power sums need a prime above ", floor, " and below 2^61");
   }
-  const uint32_t most = MostDistinct(context.domain, context.cohort.clients);
+  const uint32_t most = LargestCapacity(context.domain, context.cohort.clients);
   if (parameters.capacity == 0 || parameters.capacity > most) {
     return Invalid("the capacity of the power sums (--distinct) must be from 1 to ", most);
   }
@@ -84,7 +84,7 @@ absl::Status CheckParameters(const PowerSumParameters& parameters, const Encodin
 PowerSumParameters ChoosePowerSums(const Domain& domain, uint32_t clients,
                                    std::optional<uint32_t> distinct) {
   return {ChoosePrime(PrimeFloor(domain, clients)),
-          std::min(distinct.value_or(clients), MostDistinct(domain, clients))};
+          std::min(distinct.value_or(clients), LargestCapacity(domain, clients))};
 }
 
 PowerSumLayout LayoutOf(const PowerSumParameters& parameters, const EncodingContext& context) {
