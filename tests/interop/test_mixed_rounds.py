@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from statistics import mean
 from typing import NamedTuple
 
 import pytest
@@ -128,6 +129,14 @@ def test_private(play, words, encoding):
     task = ["--epsilon", 50, "--max-dropout", 0.125, "--encoding", encoding, *words]
     shape = [] if encoding == "one-hot" else ["--rows", 15, "--width", 128]
     assert_close(play(clients, *task, *shape, "--all"), truth(clients))
+
+
+def test_the_noise_of_both_kinds_adds_up_to_what_is_declared(play):
+    clients = [Client("python", "0")] * 6 + [Client("cpp", "0")] * 2
+    out = play(clients, "--epsilon", 1, "--encoding", "one-hot", "--domain-size", 3000, "--all")
+    absent = [row for row in json.loads(out.read_text())["histogram"] if row["item"] != "0"]
+    # The mean's own standard deviation is 0.04.
+    assert 0.75 < mean((row["count"] / row["stderr"]) ** 2 for row in absent) < 1.3
 
 
 def test_two_rounds(play):
