@@ -2,8 +2,10 @@
 
 #include <pthread.h>
 
+#include <chrono>
 #include <csignal>
 #include <cstdlib>
+#include <optional>
 
 namespace hushtally {
 
@@ -15,8 +17,14 @@ StopSignal::StopSignal() {
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   watcher_ = std::jthread([this, signals](const std::stop_token& done) {
     int signal = 0;
+    std::optional<std::chrono::steady_clock::time_point> first;
     while (sigwait(&signals, &signal) == 0 && !done.stop_requested()) {
-      if (!stop_.request_stop()) std::_Exit(128 + signal);
+      const auto now = std::chrono::steady_clock::now();
+      first = first.value_or(now);
+      // A supervisor such as timeout(1) signals the process and then its group, which is one
+      // request.
+      if (now - *first > std::chrono::seconds(1)) std::_Exit(128 + signal);
+      stop_.request_stop();
     }
   });
 }

@@ -5,8 +5,8 @@
 
 namespace hushtally {
 
-// Turns the first SIGTERM or SIGINT into a request to stop; a second one ends the process. Make it
-// before any other thread starts.
+// Turns the first SIGTERM or SIGINT into a request to stop; another, over a second later, ends the
+// process. Make it before any other thread starts.
 class StopSignal {
  public:
   StopSignal();

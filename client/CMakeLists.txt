@@ -5,5 +5,5 @@ if(NOT HUSHTALLY_CORE_ONLY)
     PUBLIC hushtally_client_core)
   hushtally_library(hushtally_client_rpc rpc
     PUBLIC hushtally_client_core
-    PRIVATE hushtally_stubs Threads::Threads)
+    PRIVATE hushtally_stubs OpenSSL::Crypto Threads::Threads)
 endif()

@@ -1,6 +1,7 @@
 #include "client/rpc/connection.h"
 
 #include <grpcpp/grpcpp.h>
+#include <openssl/pem.h>
 
 #include <atomic>
 
@@ -28,8 +29,17 @@ grpc::ChannelArguments ArgumentsFor(const Address& address) {
   return arguments;
 }
 
+bool HoldsCertificate(const std::string& pem) {
+  BIO* source = BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size()));
+  X509* certificate = PEM_read_bio_X509_AUX(source, nullptr, nullptr, nullptr);
+  const bool found = certificate != nullptr;
+  X509_free(certificate);
+  BIO_free(source);
+  return found;
+}
+
 // gRPC gives these causes only in words.
-absl::Status ErrorOf(const grpc::Status& status) {
+absl::Status ErrorOf(const grpc::Status& status, bool tls) {
   const std::string& words = status.error_message();
   if (absl::StrContains(words, "is not in peer certificate")) {
     return absl::FailedPreconditionError("the server's certificate is for another host name");
@@ -37,6 +47,14 @@ absl::Status ErrorOf(const grpc::Status& status) {
   if (absl::StrContains(words, "certificate verify failed")) {
     return absl::FailedPreconditionError(
         "the server's certificate has expired or is not signed by the CA in --tls-ca");
+  }
+  if (absl::StrContains(words, "wrong version number")) {
+    return absl::FailedPreconditionError("the server does not speak TLS, and --tls-ca asks for it");
+  }
+  // A server that is full or stopping hangs up too, so this one is worth another try.
+  if (!tls && absl::StrContains(words, "failed to connect") &&
+      (absl::StrContains(words, "Socket closed") || absl::StrContains(words, "reset by peer"))) {
+    return absl::UnavailableError("it hangs up at once; if it uses TLS, give --tls-ca");
   }
   if (absl::StrContains(words, "larger than max")) return Invalid(words);
   switch (status.error_code()) {
@@ -54,6 +72,7 @@ absl::Status ErrorOf(const grpc::Status& status) {
 
 struct Connection::Channel {
   std::unique_ptr<v1::Aggregator::Stub> stub;
+  bool tls = false;
   // A call went unanswered. TCP can take many minutes to admit that the path is dead.
   std::atomic<bool> suspect = false;
 };
@@ -97,7 +116,7 @@ class Connection::GrpcCall final : public Call {
   absl::StatusOr<Reply> TakeReply() override {
     if (status_.ok()) return std::move(reply_);
     if (status_.error_code() == grpc::DEADLINE_EXCEEDED) channel_->suspect = true;
-    return ErrorOf(status_);
+    return ErrorOf(status_, channel_->tls);
   }
 
  private:
@@ -110,9 +129,10 @@ class Connection::GrpcCall final : public Call {
 absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const Endpoint& endpoint) {
   HT_ASSIGN_OR_RETURN(Address address, Address::Parse(endpoint.address));
   if (endpoint.tls_ca.empty() && !address.IsLoopback() && !endpoint.insecure) {
-    return Invalid(address.host, " is not loopback: give --tls-ca, or --insecure to send in plain text");
+    return Invalid(address.host,
+                   " is not loopback: give --tls-ca, or --insecure to send in plain text");
   }
-  if (!endpoint.tls_ca.empty() && !absl::StrContains(endpoint.tls_ca, "BEGIN CERTIFICATE")) {
+  if (!endpoint.tls_ca.empty() && !HoldsCertificate(endpoint.tls_ca)) {
     return Invalid("--tls-ca holds no PEM certificate");
   }
   return std::unique_ptr<Connection>(new Connection(std::move(address), endpoint.tls_ca));
@@ -132,6 +152,7 @@ std::shared_ptr<Connection::Channel> Connection::CurrentChannel() {
     const auto credentials = tls_ca_.empty() ? grpc::InsecureChannelCredentials()
                                              : grpc::SslCredentials({tls_ca_, "", ""});
     auto fresh = std::make_shared<Channel>();
+    fresh->tls = !tls_ca_.empty();
     fresh->stub = v1::Aggregator::NewStub(grpc::CreateCustomChannel(
         "dns:///" + address_.ToString(), credentials, ArgumentsFor(address_)));
     channel_ = std::move(fresh);

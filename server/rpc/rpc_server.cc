@@ -7,6 +7,7 @@
 
 #include "common/base/limits.h"
 #include "server/rpc/aggregator_service.h"
+#include "server/rpc/certificate.h"
 #include "server/rpc/listener.h"
 
 namespace hushtally {
@@ -26,6 +27,7 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> CredentialsFor(const Li
     return Invalid("--tls-cert and --tls-key go together");
   }
   if (!listening.tls_key.empty()) {
+    HT_RETURN_IF_ERROR(CheckCertificate(listening.tls_certificate, listening.tls_key));
     grpc::SslServerCredentialsOptions options;
     options.pem_key_cert_pairs.push_back({listening.tls_key, listening.tls_certificate});
     return grpc::SslServerCredentials(options);
@@ -95,7 +97,7 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(Coordinator& coordin
   self->acceptor_ = builder.experimental().AddExternalConnectionAcceptor(
       grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, credentials);
   self->server_ = builder.BuildAndStart();
-  if (!self->server_) return Invalid("--tls-cert and --tls-key are not a PEM certificate and its key");
+  if (!self->server_) return absl::InternalError("gRPC cannot start its server");
   self->server_->GetHealthCheckService()->SetServingStatus("hushtally.v1.Aggregator", true);
 
   self->listener_->Start(max_connections, [&acceptor = *self->acceptor_](int listener, int socket) {

@@ -43,6 +43,16 @@ def finish_round(cluster, server, items, *args):
         client.expect(0)
 
 
+def enrol(state, count):
+    """A file for each new token."""
+    done = run("enrol", "--state-dir", state, "--count", count)
+    assert done.returncode == 0, done.stderr
+    files = [state.parent / token[-8:] for token in done.stdout.split()]
+    for file, token in zip(files, done.stdout.split(), strict=True):
+        file.write_text(token + "\n")
+    return files
+
+
 def stored_rounds(state):
     done = run("results", "--state-dir", state)
     assert done.returncode == 0, done.stderr

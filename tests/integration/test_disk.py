@@ -88,16 +88,29 @@ def test_a_server_with_no_room_takes_no_upload(cluster, disk):
     assert_whole(disk.path, [1])
 
 
-def test_a_sum_that_cannot_be_stored_is_still_published(cluster, proxy, disk, tmp_path):
-    out = tmp_path / "{round}.json"
-    server = cluster.serve(*EXACT, "--clients", 2, "--state-dir", disk.path, "--out", out)
+def finish_round_on_a_filling_disk(cluster, proxy, server, disk):
     gate = Gate("Upload")
     clients = [cluster.submit(proxy(server, gate), 0), cluster.submit(server, 1)]
     gate.wait()
     disk.fill()
     gate.open()
-    server.expect(1, "disk is full")
     for client in clients:
         client.expect(0)
+
+
+def test_a_stored_sum_counts_though_its_file_cannot_be_written(cluster, proxy, disk, tmp_path):
+    flags = ["--clients", 2, "--rounds", 0, "--state-dir", tmp_path, "--out", disk.path / "out.csv"]
+    server = cluster.serve(*EXACT, *flags)
+    finish_round_on_a_filling_disk(cluster, proxy, server, disk)
+    server.expect(1, "No space left")
+    assert [path.name for path in disk.path.iterdir()] == ["filler"]
+    assert_whole(tmp_path, [1])
+
+
+def test_a_sum_that_cannot_be_stored_is_still_published(cluster, proxy, disk, tmp_path):
+    out = tmp_path / "{round}.json"
+    server = cluster.serve(*EXACT, "--clients", 2, "--state-dir", disk.path, "--out", out)
+    finish_round_on_a_filling_disk(cluster, proxy, server, disk)
+    server.expect(1, "disk is full")
     assert counts(tmp_path / "0.json") == {"0": 1, "1": 1}
     assert_whole(disk.path, [])

@@ -6,8 +6,16 @@ from urllib.parse import quote
 
 import pytest
 import wire
-from harness import PATIENCE
-from operating import EXACT, METRICS, eventually, fetch, finish_round, metrics_address
+from harness import PATIENCE, run
+from operating import (
+    EXACT,
+    METRICS,
+    eventually,
+    fetch,
+    finish_round,
+    metrics_address,
+    stored_rounds,
+)
 
 
 @pytest.mark.skipif(not shutil.which("prometheus"), reason="skipped: Prometheus is not installed")
@@ -73,3 +81,36 @@ def test_flags_from_a_file_and_the_environment(cluster, tmp_path):
     server = cluster.serve("--config", config, "--rounds", 1, env=environment)
     finish_round(cluster, server, [0, 1])
     server.expect(0)
+
+
+def test_lists_and_switches_in_a_config_file(cluster, tmp_path):
+    (tmp_path / "hushtally.toml").write_text(
+        'state-dir = "state"  # For every subcommand that has this flag.\n\n'
+        "[serve]\nexact = true\ninsecure = false\ndomain-size = 4\nclients = 2\n"
+        'out = ["round-{round}.json", "latest one.csv"]  # Two files.\n'
+    )
+    options = {"cwd": tmp_path, "env": {"HUSHTALLY_CONFIG": "hushtally.toml"}}
+    server = cluster.serve(**options)
+    finish_round(cluster, server, [0, 1])
+    server.expect(0)
+    assert (tmp_path / "round-1.json").exists()
+    assert (tmp_path / "latest one.csv").exists()
+    assert stored_rounds(tmp_path / "state") == [1]
+
+
+@pytest.mark.parametrize(
+    ("text", "environment", "cause"),
+    [
+        ("max-epsilom = 1", {}, "no flag for max-epsilom"),
+        ("[submit]\nepsilon = 1", {}, "no flag for submit.epsilon"),
+        ("[plan]\nclients = [20, 30]", {}, "--clients"),
+        ("[plan]\nclients = 20\nclients = 30", {}, "--clients"),
+        ("fold-case = 'perhaps'", {}, "--fold-case is true or false"),
+        ("", {"HUSHTALLY_CLIENTS": "many"}, "HUSHTALLY_CLIENTS"),
+    ],
+)
+def test_a_slip_in_the_configuration_is_named(tmp_path, text, environment, cause):
+    (tmp_path / "hushtally.toml").write_text(text + "\n")
+    done = run("plan", *EXACT, "--config", tmp_path / "hushtally.toml", env=environment)
+    assert done.returncode == 2
+    assert cause in done.stderr
