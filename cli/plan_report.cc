@@ -1,6 +1,7 @@
 #include "cli/plan_report.h"
 
 #include <cmath>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
@@ -41,6 +42,13 @@ std::string Counted(uint64_t number, const char* noun) {
   return absl::StrCat(Grouped(number), " ", noun, number == 1 ? "" : "s");
 }
 
+// Rounded up, so that it stays a bound.
+std::string UpperBoundText(double value, int digits) {
+  if (!std::isnormal(value)) return absl::StrCat(value);
+  const double unit = std::pow(10, std::floor(std::log10(value)) + 1 - digits);
+  return absl::StrFormat("%.*g", digits, std::ceil(value / unit) * unit);
+}
+
 std::string VectorText(const Plan& plan) {
   return BytesText(static_cast<double>(ShapeOf(plan).packed_bytes()));
 }
@@ -75,10 +83,12 @@ std::string ExplainChoice(const Task& task, const Plan& plan) {
   const absl::StatusOr<Plan> rival = MakePlan(other, plan.cohort.clients);
   const char* const name = EncodingName(*other.encoding);
   if (!rival.ok()) return absl::StrCat("The other choice, ", name, ", cannot serve this task.");
-  return absl::StrCat(task.epsilon ? "It has the least expected error within the cap on bytes"
-                                   : "It takes the fewest bytes",
-                      ": ", name, " would take ", VectorText(*rival),
-                      task.epsilon ? ", for an error of " + ErrorText(task, *rival) : "", ".");
+  const std::string rival_text = absl::StrCat(name, " would take ", VectorText(*rival));
+  if (!task.epsilon) return absl::StrCat("It takes the fewest bytes: ", rival_text, ".");
+  return absl::StrCat("It has the least expected error within ",
+                      BytesText(static_cast<double>(PrivateByteCap(task, plan.cohort.clients))),
+                      ", the cap that --max-vector-bytes sets. By comparison, ", rival_text,
+                      " for an error of ", ErrorText(task, *rival), ".");
 }
 
 std::string ExplainPrivacy(const Plan& plan) {
@@ -86,7 +96,9 @@ std::string ExplainPrivacy(const Plan& plan) {
   if (!cost) {
     return "Exact counts hide who holds an item, not that somebody does.";
   }
-  return absl::StrCat(CostText(*cost), ", against replacing one client's item. The noise of ",
+  return absl::StrCat(CostText(*cost), ": replacing one client's item makes no outcome more than ",
+                      UpperBoundText(std::exp(cost->epsilon), 3), " times as likely",
+                      cost->delta > 0 ? ", plus a chance of delta" : "", ". The noise of ",
                       Grouped(plan.cohort.honest_clients()), " honest clients is enough for that.");
 }
 
@@ -107,14 +119,15 @@ std::string ExplainAccuracy(const Task& task, const Plan& plan) {
                     " from noise, the rest from items that share cells");
   }
   absl::StrAppend(&text, ". That is a standard error: 95% of counts lie within twice as much. ",
-                  "A trusted curator with Gaussian noise and this epsilon would have ",
+                  "A server trusted with the raw items, adding Gaussian noise for the same ",
+                  "privacy, would have ",
                   CountText(CuratorSigma(task.epsilon.value_or(0), task.delta), false), ".");
   const double threshold = std::ceil(accuracy.threshold);
-  return absl::StrCat(
-      text, "\nThe smallest count that will show is about ", CountText(threshold, true),
-      threshold < 0.99 * clients
-          ? absl::StrFormat(", or %.2g%% of the clients.", 100 * threshold / clients)
-          : ".");
+  absl::StrAppend(&text, "\nThe smallest count that will show is about ",
+                  CountText(threshold, true));
+  if (threshold > clients) return text + ", more than there are clients.";
+  const double percent = 100 * threshold / clients;
+  return text + absl::StrFormat(", or %.*g%% of the clients.", percent < 99 ? 2 : 3, percent);
 }
 
 std::string ExplainAllowances(const Plan& plan) {
@@ -179,13 +192,14 @@ std::string CompareExactSizes(const Plan& plan) {
 std::string ExplainRenyi(const SketchParameters& sketch, const Plan& plan) {
   const RenyiGuarantee guarantee =
       RenyiGuaranteeOf(sketch, plan.cohort.honest_clients(), plan.delta);
-  // Rounded up, as these are bounds.
-  const auto bound = [](double value) { return absl::StrFormat("%.4g", value * 1.0005); };
   std::string text = absl::StrCat(
-      "To compose this round with other mechanisms, use this curve. Alone it gives epsilon ",
-      bound(guarantee.epsilon), " at the same delta.\norder  divergence");
+      "Needed only to combine this round with other private releases: the Renyi divergence D at ",
+      "each order. This looser measure gives epsilon ", UpperBoundText(guarantee.epsilon, 4),
+      " at the same delta.");
+  const char* separator = "\n";
   for (const RenyiPoint& point : guarantee.curve) {
-    absl::StrAppendFormat(&text, "\n%5g  %s", point.order, bound(point.divergence));
+    absl::StrAppend(&text, std::exchange(separator, " "), "D(", point.order,
+                    ")=", UpperBoundText(point.divergence, 4));
   }
   return text;
 }
@@ -217,7 +231,7 @@ std::string ExplainTwoRounds(const LoadedTask& loaded, const Plan& first,
   const uint32_t fewest = DistinctResolution(parameters, ContextOf(first));
   const Task task = SecondRoundTask(loaded.task, first, fewest);
   if (const absl::StatusOr<Plan> second = MakePlan(task, first.cohort.clients); second.ok()) {
-    absl::StrAppend(&text, "At best the first bounds the count by about ", Grouped(fewest),
+    absl::StrAppend(&text, "At best it is sized for about ", Counted(fewest, "different item"),
                     ", and then:\n", ExplainRound(task, *second, loaded.dictionary.get()));
   }
   return text;

@@ -4,6 +4,7 @@
 
 #include "common/plan/planner.h"
 #include "common/plan/sketch_size.h"
+#include "common/plan/traffic.h"
 #include "common/privacy/distinct_sketch_cost.h"
 #include "common/privacy/one_hot_cost.h"
 
@@ -13,11 +14,18 @@ namespace {
 std::vector<std::string> HistogramWarnings(const Plan& plan) {
   const uint32_t clients = plan.cohort.clients;
   // The best case: everybody holds the same item.
-  const double threshold = ForecastAccuracy(plan, clients, 1).threshold;
-  if (threshold <= clients) return {};
-  return {absl::StrCat("no count could show: one must reach ", std::ceil(threshold),
-                       " to stand out from the noise, and there are only ", clients,
-                       " clients. Add clients or raise --epsilon")};
+  const Accuracy accuracy = ForecastAccuracy(plan, clients, 1);
+  if (accuracy.threshold <= clients) return {};
+  const bool noise_alone_hides = accuracy.threshold * accuracy.noise > clients * accuracy.error;
+  return {absl::StrCat(
+      "no count could show: one must reach ", std::ceil(accuracy.threshold),
+      " to stand out from the noise, and there are only ", clients, " clients. ",
+      noise_alone_hides ? "Add clients or raise --epsilon" : "Give the sketch more cells")};
+}
+
+uint64_t BytesBothWays(const Plan& plan) {
+  const Traffic traffic = ForecastTraffic(plan);
+  return traffic.up + traffic.down;
 }
 
 // Weighs two rounds at their best, when the clients hold hardly any distinct items, against one.
@@ -37,13 +45,14 @@ std::vector<std::string> FirstRoundWarnings(const Plan& first,
   if (!alone.ok() || !second.ok()) return {};
 
   std::vector<std::string> warnings = HistogramWarnings(*second);
-  const uint64_t one_round = ShapeOf(*alone).packed_bytes();
-  const uint64_t two_rounds = ShapeOf(first).packed_bytes() + ShapeOf(*second).packed_bytes();
+  const uint64_t one_round = BytesBothWays(*alone);
+  const uint64_t two_rounds = BytesBothWays(first) + BytesBothWays(*second);
   if (two_rounds >= one_round) {
-    warnings.push_back(absl::StrCat(
-        "the first round of --distinct auto costs more than it saves: two rounds take about ",
-        two_rounds, " vector bytes at best, and one takes ", one_round,
-        " with less noise. Leave --distinct out"));
+    warnings.push_back(
+        absl::StrCat("the first round of --distinct auto costs more than it saves: two rounds take "
+                     "a client about ",
+                     two_rounds, " bytes up and down at best, and one takes ", one_round,
+                     " with less noise. Leave --distinct out"));
   }
   return warnings;
 }

@@ -24,6 +24,9 @@ constexpr uint64_t kLeastDefaultCap = 16 << 10;
 constexpr double kSkewedNoise = 1.04;
 constexpr double kWorthABit = 0.98;
 
+// No count shows an error this small, so a sketch gains nothing by having less.
+constexpr double kInvisibleError = 0.01;
+
 // The task's epsilon less a hair, for formulas that would spend it to the last bit: a client on
 // another kind of machine may round them the other way.
 double SpendableEpsilon(const Task& task) { return task.epsilon.value_or(0) * (1 - 1e-9); }
@@ -67,16 +70,6 @@ SketchRequest SketchRequestFor(const Task& task, uint32_t clients) {
           .trials = task.trials};
 }
 
-// The bytes within which `auto` chooses.
-uint64_t PrivateByteCap(const Task& task, uint32_t clients) {
-  if (task.max_vector_bytes) return std::min(*task.max_vector_bytes, kMaxVectorBytes);
-  const absl::StatusOr<SketchParameters> sketch = SizeSketch(SketchRequestFor(task, clients));
-  if (!sketch.ok()) return kLeastDefaultCap;
-  EncodingContext context;
-  context.cohort.clients = clients;
-  return std::max(ShapeOf(*sketch, context).packed_bytes(), kLeastDefaultCap);
-}
-
 absl::StatusOr<Plan> CalibratedSketch(const SketchRequest& request, Plan plan) {
   HT_ASSIGN_OR_RETURN(SketchParameters sketch, SizeSketch(request));
   sketch.theta = CalibrateTheta(sketch, ContextOf(plan), {request.epsilon, request.delta});
@@ -113,7 +106,8 @@ absl::StatusOr<Plan> PlanPrivate(const Task& task, const Plan& plan) {
   if (task.encoding || task.sizes_sketch()) return sketch;
 
   absl::StatusOr<Plan> one_hot = PlanOneHot(task, plan, PrivateByteCap(task, plan.cohort.clients));
-  if (one_hot.ok() && (!sketch.ok() || ErrorOf(*one_hot, task) <= ErrorOf(*sketch, task))) {
+  if (one_hot.ok() && (!sketch.ok() || ErrorOf(*one_hot, task) <=
+                                           std::max(ErrorOf(*sketch, task), kInvisibleError))) {
     return one_hot;
   }
   return sketch;
@@ -146,10 +140,21 @@ absl::StatusOr<Plan> ChoosePlan(const Task& task, uint32_t clients) {
   plan.cohort = MakeCohort(clients, task.max_dropout, task.max_collusion);
   HT_ASSIGN_OR_RETURN(plan.graph, ChooseGraph(plan.cohort));
   if (!task.epsilon) return PlanExact(task, plan);
+  // one-hot's limit is lower still.
+  HT_RETURN_IF_ERROR(CheckScannable(task.domain.size));
   return task.find_distinct ? PlanFirstRound(task, plan) : PlanPrivate(task, plan);
 }
 
 }  // namespace
+
+uint64_t PrivateByteCap(const Task& task, uint32_t clients) {
+  if (task.max_vector_bytes) return std::min(*task.max_vector_bytes, kMaxVectorBytes);
+  const absl::StatusOr<SketchParameters> sketch = SizeSketch(SketchRequestFor(task, clients));
+  if (!sketch.ok()) return kLeastDefaultCap;
+  EncodingContext context;
+  context.cohort.clients = clients;
+  return std::max(ShapeOf(*sketch, context).packed_bytes(), kLeastDefaultCap);
+}
 
 absl::StatusOr<Plan> MakePlan(const Task& task, uint32_t clients) {
   HT_RETURN_IF_ERROR(CheckTask(task));

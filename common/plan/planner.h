@@ -11,6 +11,9 @@ namespace hushtally {
 // the nearest one that can.
 absl::StatusOr<Plan> MakePlan(const Task& task, uint32_t clients);
 
+// The vector bytes within which a private round's encoding is chosen.
+uint64_t PrivateByteCap(const Task& task, uint32_t clients);
+
 // The task of the second round, within what `first` committed to and sized for `distinct` items.
 Task SecondRoundTask(const Task& task, const Plan& first, uint32_t distinct);
 

@@ -20,7 +20,7 @@ class Remedies {
         ChooseGraph(MakeCohort(clients_, task_.max_dropout, task_.max_collusion)).ok()
             ? std::vector{NearestWidth(), LargerCap(), FewerDistinct(), OtherEncoding(),
                           LargerEpsilon()}
-            : std::vector{MoreClients(), LowerAllowances()};
+            : std::vector{MoreClients(), FewerClients(), LowerAllowances()};
     std::erase(remedies, "");
     return remedies;
   }
@@ -55,6 +55,11 @@ class Remedies {
       }
     }
     return "";
+  }
+
+  std::string FewerClients() const {
+    if (clients_ <= kMaxClients || !can_plan_(task_, kMaxClients)) return "";
+    return absl::StrCat(kMaxClients, " clients a round (hushtally query adds rounds up)");
   }
 
   std::string LowerAllowances() const {

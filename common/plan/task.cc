@@ -13,7 +13,8 @@ absl::Status CheckTaskRanges(const Task& task) {
     return Invalid("--epsilon must be a finite number above 0");
   }
   if (!(task.delta >= kLeastAccountedDelta && task.delta < 1)) {
-    return Invalid("--delta must be at least ", kLeastAccountedDelta, " and below 1");
+    return Invalid("--delta must be at least ", kLeastAccountedDelta, " and below 1",
+                   task.delta == 0 ? ". To spend none of it, give --encoding one-hot instead" : "");
   }
   if (!(task.max_dropout >= 0 && task.max_dropout < 1)) {
     return Invalid("--max-dropout is a share of the clients: at least 0 and below 1");

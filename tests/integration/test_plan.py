@@ -65,6 +65,10 @@ def test_a_small_dictionary_gets_one_hot():
     assert (plan["encoding"], plan["delta"]) == ("one-hot", 0)
 
 
+def test_a_huge_epsilon_buys_no_huge_sketch():
+    assert plan_json("--epsilon 1e300 --domain-size 100 --clients 100")["encoding"] == "one-hot"
+
+
 def test_fold_case_merges_a_dictionary():
     flags = ["plan", "--exact", "--clients", 20, "--dictionary", "-"]
     assert "of 3 possible items" in run(*flags, stdin="a\nA\nb\n").stdout
@@ -83,10 +87,12 @@ def test_text_gives_the_allowances_cost_and_the_renyi_curve():
     text = plan_text(f"{PRIVATE} --clients 10000")
     assert "dropout allowance adds 5.4%" in text
     assert "collusion allowance 2.9%" in text
-    figures = [float(word) for word in text.split("order divergence")[1].split()]
+    assert "within 16.0 KiB" in text
+    assert "more than 2.72 times as likely" in text
+    curve = [map(float, point) for point in re.findall(r"D\((\S+)\)=(\S+)", text)]
     converted = min(
         divergence + math.log(1 - 1 / order) - math.log(order * 1e-5) / (order - 1)
-        for order, divergence in zip(figures[::2], figures[1::2], strict=True)
+        for order, divergence in curve
     )
     assert 1.07 < converted < 1.11
 
@@ -114,6 +120,7 @@ def test_the_forecast_comes_true(tmp_path, task):
     ("flags", "words"),
     [
         ("--epsilon 0.1 --domain-size 1000 --clients 20", "no count could show"),
+        (f"{PRIVATE} --clients 10000 --rows 1 --width 2", "more cells"),
         (
             "--epsilon 0.2 --domain-size 100000 --clients 10000 --distinct auto",
             "more than it saves",
@@ -159,7 +166,9 @@ def test_the_advice_in_a_refusal_works(flags):
         ("--epsilon 1 --dictionary no-such-file --clients 20", "no-such-file"),
         (f"{PRIVATE} --clients 20 --encoding bloom", "mean-sketch"),
         (f"{PRIVATE} --clients 20 --distinct many", "--distinct"),
-        (f"{PRIVATE} --clients 1000001", "1000000"),
+        (f"{PRIVATE} --clients 1000001", "1000000 clients a round"),
+        (f"{PRIVATE} --clients 20 --delta 0", "--encoding one-hot"),
+        (f"--epsilon 1 --domain-size {2**32} --clients 20 --encoding one-hot", "--dictionary"),
         (f"--epsilon 1 --domain-size {2**32} --clients 1000", "too large to scan"),
     ],
 )
