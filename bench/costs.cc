@@ -158,7 +158,10 @@ nlohmann::json ClientCosts(uint64_t domain_size) {
     Require(CheckPlan(plan));
     PrivacyOf(plan).value();
   });
-  return {{"client", client / kRuns}, {"floor", floor / kRuns}, {"plan_check", check}};
+  return {{"client", client / kRuns},
+          {"floor", floor / kRuns},
+          {"plan_check", check},
+          {"bytes_up", ForecastTraffic(plan).up}};
 }
 
 // 100 clients, 16,384 cells in 32-bit lanes, 50 neighbours, and 10 who drop before uploading.

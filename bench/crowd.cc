@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "absl/strings/numbers.h"
+#include "absl/synchronization/mutex.h"
 #include "server/rpc/listener.h"
 
 namespace hushtally {
@@ -24,6 +25,7 @@ absl::Status RunClients(std::span<char*> args) {
   crowd.endpoint.address = args[1];
   crowd.items = items;
   RaiseConnectionLimit();
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);  // As the command does.
   HT_ASSIGN_OR_RETURN(const CrowdReport report, RunCrowd(crowd));
   for (const absl::Status& status : report.statuses) HT_RETURN_IF_ERROR(status);
   return absl::OkStatus();

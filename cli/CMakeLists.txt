@@ -15,6 +15,6 @@ hushtally_library(hushtally_commands .
   PRIVATE absl::time CLI11::CLI11)
 
 add_executable(hushtally main.cc)
-target_link_libraries(hushtally PRIVATE hushtally_commands)
+target_link_libraries(hushtally PRIVATE hushtally_commands absl::synchronization)
 target_compile_definitions(hushtally PRIVATE HUSHTALLY_VERSION="${PROJECT_VERSION}")
 hushtally_warnings(hushtally)

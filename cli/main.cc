@@ -4,6 +4,7 @@
 #include <csignal>
 #include <new>
 
+#include "absl/synchronization/mutex.h"
 #include "cli/command_line.h"
 #include "cli/commands.h"
 #include "common/base/exit_status.h"
@@ -39,6 +40,8 @@ int main(int argc, char** argv) {
   // still unsaved.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+  // Debian's Abseil has this debugging aid on, which makes every lock in gRPC slow.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   spdlog::set_default_logger(spdlog::stderr_logger_mt("hushtally"));
   spdlog::set_pattern("%H:%M:%S %l: %v");
   const absl::Status status = hushtally::Run(argc, argv);

@@ -17,7 +17,7 @@ void EventLoop::PostAt(Clock::time_point time, Task task) {
 void EventLoop::Run() {
   std::unique_lock lock(mutex_);
   while (!quit_) {
-    if (!timers_.empty() && timers_.begin()->first <= Clock::now()) {
+    if (ready_.empty() && !timers_.empty() && timers_.begin()->first <= Clock::now()) {
       ready_.push_back(std::move(timers_.extract(timers_.begin()).mapped()));
     }
     if (!ready_.empty()) {

@@ -18,6 +18,7 @@ class EventLoop {
   // The newest task runs first: among many clients, one that has just made a large message hears
   // that it arrived, and frees it, before the others make theirs.
   void Post(Task task);
+  // Runs only when nothing posted is waiting, so that new work does not crowd out answers.
   void PostAt(Clock::time_point time, Task task);
 
   // Returns after Quit.
