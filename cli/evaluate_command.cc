@@ -10,6 +10,7 @@
 #include "cli/output/atomic_file.h"
 #include "cli/output/csv.h"
 #include "cli/output/visible_text.h"
+#include "cli/task_flags.h"
 #include "common/base/limits.h"
 
 namespace hushtally {
@@ -50,6 +51,8 @@ class EvaluateCommand : public Command {
               "How many items there could be (default: 100000, or those in a file and its "
               "--dictionary)");
     flags.Add("dictionary", "FILE", dictionary_, "Further items that a file's clients could hold");
+    flags.Add("distinct", "S|auto", distinct_,
+              "Size the sketches for S different items, or by a private first round");
     flags.Add("delta", "D", task_.delta, "The delta of the mechanisms that need one");
     flags.Add("max-dropout", "F", task_.max_dropout,
               "Add the noise that allows for this share of dropouts; nobody drops");
@@ -68,6 +71,7 @@ class EvaluateCommand : public Command {
     if (domain_size_ && (*domain_size_ < 2 || *domain_size_ > kMaxEvaluatedDomain)) {
       return Invalid("--domain-size must be from 2 to ", kMaxEvaluatedDomain, " for evaluate");
     }
+    if (distinct_) HT_RETURN_IF_ERROR(ParseDistinct(*distinct_, task_));
     HT_ASSIGN_OR_RETURN(const PostProcessing method, ParsePostProcessing(post_processing_));
     HT_ASSIGN_OR_RETURN(const std::vector<const MechanismKind*> kinds, ChosenKinds());
     HT_ASSIGN_OR_RETURN(const std::vector<Population> populations, LoadPopulations());
@@ -158,14 +162,13 @@ class EvaluateCommand : public Command {
                                  "mechanism", "clients", "epsilon", "largest error", "L2 error",
                                  "upload bytes");
     for (const auto& [kind, clients, epsilon, mechanism] : points) {
-      HT_ASSIGN_OR_RETURN(const Errors errors,
-                          MeanErrors(mechanism, population, {clients, runs_, method}, random));
-      std::cout << absl::StrFormat("%-20s %8d %8g %14.1f %11.1f %13d", kind->name, clients, epsilon,
-                                   errors.linf, errors.l2, mechanism.upload_bytes)
+      HT_ASSIGN_OR_RETURN(const Score score,
+                          MeanScore(mechanism, population, {clients, runs_, method}, random));
+      std::cout << absl::StrFormat("%-20s %8d %8g %14.1f %11.1f %13.0f", kind->name, clients,
+                                   epsilon, score.linf, score.l2, score.upload_bytes)
                 << std::endl;
-      absl::StrAppendFormat(&csv, "%s,%s,%d,%.15g,%g,%g,%d\n", CsvCell(population.name()),
-                            kind->name, clients, epsilon, errors.linf, errors.l2,
-                            mechanism.upload_bytes);
+      absl::StrAppendFormat(&csv, "%s,%s,%d,%.15g,%g,%g,%.0f\n", CsvCell(population.name()),
+                            kind->name, clients, epsilon, score.linf, score.l2, score.upload_bytes);
     }
     std::cout << '\n';
     return absl::OkStatus();
@@ -196,6 +199,7 @@ class EvaluateCommand : public Command {
   std::vector<uint64_t> byte_caps_;
   std::optional<uint32_t> domain_size_;
   std::optional<std::string> dictionary_;
+  std::optional<std::string> distinct_;
   Task task_ = WithoutAllowances();
   std::string post_processing_ = "threshold";
   uint32_t runs_ = 5;

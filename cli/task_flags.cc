@@ -17,6 +17,14 @@ absl::StatusOr<std::optional<Encoding>> ParseEncodingFlag(const std::string& nam
 
 }  // namespace
 
+absl::Status ParseDistinct(const std::string& value, Task& task) {
+  task.find_distinct = value == "auto";
+  if (task.find_distinct || absl::SimpleAtoi(value, &task.distinct.emplace())) {
+    return absl::OkStatus();
+  }
+  return Invalid("--distinct must be auto or a whole number below 2^32, not '", value, "'");
+}
+
 void TaskFlags::Declare(Flags& flags) {
   flags.Section("Privacy (give --epsilon or --exact)");
   flags.Add("epsilon", "E", task_.epsilon, "Differentially private counts; less is more private");
@@ -59,10 +67,7 @@ absl::StatusOr<LoadedTask> TaskFlags::Load(const InputFlags& input) const {
   LoadedTask loaded{task_, nullptr};
   Task& task = loaded.task;
   HT_ASSIGN_OR_RETURN(task.encoding, ParseEncodingFlag(encoding_));
-  task.find_distinct = distinct_ == "auto";
-  if (distinct_ && !task.find_distinct && !absl::SimpleAtoi(*distinct_, &task.distinct.emplace())) {
-    return Invalid("--distinct must be auto or a whole number below 2^32, not '", *distinct_, "'");
-  }
+  if (distinct_) HT_RETURN_IF_ERROR(ParseDistinct(*distinct_, task));
 
   if (dictionary_) {
     HT_ASSIGN_OR_RETURN(loaded.dictionary, input.ReadDictionary(*dictionary_, fold_case_));

@@ -15,6 +15,9 @@ struct LoadedTask {
   std::shared_ptr<const Dictionary> dictionary;  // Null unless the domain is a dictionary.
 };
 
+// Sets what the value of --distinct says.
+absl::Status ParseDistinct(const std::string& value, Task& task);
+
 // The flags that say what to count and how privately, shared by plan, simulate and serve.
 class TaskFlags {
  public:

@@ -69,6 +69,9 @@ absl::Status CheckSecondRound(const Plan& first, const Plan& second,
     return Refused("the second round spends more than the epsilon ", promise.epsilon, " and delta ",
                    promise.delta, " that the first committed to");
   }
+  if (second.cohort.max_colluders < first.cohort.max_colluders) {
+    return Refused("the second round is safe against fewer colluders than the first");
+  }
   if (ShapeOf(second).packed_bytes() > promise.max_vector_bytes) {
     return Refused("the second round's vector is over the ", promise.max_vector_bytes,
                    " bytes that the first committed to");

@@ -4,7 +4,6 @@
 #include <thread>
 
 #include "common/base/limits.h"
-#include "common/plan/planner.h"
 #include "server/decode/decode.h"
 
 namespace hushtally {
@@ -61,11 +60,9 @@ absl::Status Coordinator::Count(std::shared_ptr<LiveRound>& round, bool last,
   Tally tally{.sum = {}, .first_round = {}, .dictionary = service_.dictionary};
   HT_ASSIGN_OR_RETURN(tally.sum, round->Aggregate(random_, stop));
   if (EncodingOf(tally.sum.plan) == Encoding::kDistinctSketch) {
-    const Task task =
-        SecondRoundTask(service_.task, tally.sum.plan, DecodeDistinct(tally.sum).upper_bound);
-    const uint32_t invited = round->last_answers();
-    const absl::StatusOr<Terms> terms = Terms::Make(
-        task, MakeCohort(invited, task.max_dropout, task.max_collusion).min_survivors, invited);
+    const absl::StatusOr<Terms> terms =
+        Terms::MakeSecond(service_.task, tally.sum.plan, DecodeDistinct(tally.sum).upper_bound,
+                          round->last_answers());
     if (!terms.ok()) return Aborted("no second round can be planned: ", terms.status().message());
     const std::shared_ptr<LiveRound> first = std::exchange(round, NewRound(*terms, last, round));
     first->Finish(absl::OkStatus(), round->offer());

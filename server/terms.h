@@ -9,6 +9,9 @@ namespace hushtally {
 class Terms {
  public:
   static absl::StatusOr<Terms> Make(Task task, uint32_t min_clients, uint32_t max_clients);
+  // For the `invited` clients who finished `first`, and hold at most `distinct` different items.
+  static absl::StatusOr<Terms> MakeSecond(const Task& task, const Plan& first, uint32_t distinct,
+                                          uint32_t invited);
 
   const Plan& smallest() const { return smallest_; }
   const Plan& largest() const { return largest_; }
@@ -19,9 +22,14 @@ class Terms {
   uint64_t max_vector_bytes() const;
 
  private:
-  Terms() = default;
+  Terms(Task task, uint32_t least_colluders) : task_(task), least_colluders_(least_colluders) {}
+
+  // Also settles the encoding.
+  absl::Status PlanLargest(uint32_t clients);
+  Task TaskFor(uint32_t clients) const;
 
   Task task_;
+  uint32_t least_colluders_;
   Plan smallest_;
   Plan largest_;
 };

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -15,6 +16,8 @@ struct NoisyCounts {
   std::vector<double> counts;  // Before any post-processing.
   // For each item, the least estimate that stands out from the mechanism's own noise.
   std::vector<double> thresholds;
+  // Only where a first round decides the size; Mechanism::upload_bytes is then the cap.
+  std::optional<uint64_t> upload_bytes = std::nullopt;
 };
 
 // A mechanism calibrated to one task and cohort.

@@ -42,13 +42,15 @@ Errors ErrorsOf(std::span<const double> estimates, std::span<const uint32_t> cou
   return {largest, std::sqrt(squares)};
 }
 
-absl::StatusOr<Errors> MeanErrors(const Mechanism& mechanism, const Population& population,
-                                  const Trial& trial, Random& random) {
-  Errors mean;
+absl::StatusOr<Score> MeanScore(const Mechanism& mechanism, const Population& population,
+                                const Trial& trial, Random& random) {
+  Score mean;
   for (uint32_t run = 0; run < trial.runs; ++run) {
     Random data_random = ReplayableRandom(run);
     const std::vector<uint32_t> counts = population.Draw(trial.clients, data_random);
     HT_ASSIGN_OR_RETURN(NoisyCounts noisy, mechanism.run(counts, random));
+    mean.upload_bytes +=
+        static_cast<double>(noisy.upload_bytes.value_or(mechanism.upload_bytes)) / trial.runs;
     const Errors errors =
         ErrorsOf(PostProcess(std::move(noisy), trial.post_processing, trial.clients), counts);
     mean.linf += errors.linf / trial.runs;

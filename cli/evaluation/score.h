@@ -31,8 +31,12 @@ struct Trial {
   PostProcessing post_processing = PostProcessing::kThreshold;
 };
 
+struct Score : Errors {
+  double upload_bytes = 0;
+};
+
 // The means over the runs. Run i counts the same clients whatever the mechanism, with fresh noise.
-absl::StatusOr<Errors> MeanErrors(const Mechanism& mechanism, const Population& population,
-                                  const Trial& trial, Random& random);
+absl::StatusOr<Score> MeanScore(const Mechanism& mechanism, const Population& population,
+                                const Trial& trial, Random& random);
 
 }  // namespace hushtally

@@ -1,11 +1,14 @@
 #include "cli/evaluation/secure_mechanisms.h"
 
+#include <cmath>
 #include <numeric>
 #include <random>
 
 #include "common/base/limits.h"
+#include "common/encoding/distinct_sketch.h"
 #include "common/encoding/sketch_sum.h"
 #include "common/plan/planner.h"
+#include "server/decode/decode.h"
 #include "server/decode/one_hot_decoder.h"
 #include "server/decode/sketch_decoder.h"
 
@@ -28,6 +31,24 @@ std::vector<uint64_t> DrawOneHotSum(const Plan& plan, std::span<const uint32_t> 
   return cells;
 }
 
+std::vector<uint64_t> DrawDistinctSum(const Plan& plan, std::span<const uint32_t> counts,
+                                      uint32_t included, Random& random) {
+  const auto& parameters = std::get<DistinctSketchParameters>(plan.encoding);
+  std::bernoulli_distribution flipped(-std::expm1(LogEmptyBias(parameters, included)) / 2);
+  std::vector<uint64_t> cells(ShapeOf(plan).cells);
+  for (uint64_t& cell : cells) cell = flipped(random) ? 1 : 0;
+  for (size_t item = 0; item < counts.size(); ++item) {
+    if (counts[item] == 0) continue;
+    cells[DistinctCellOf(parameters, plan.round_id, std::to_string(item))] = random() % 2;
+  }
+  return cells;
+}
+
+RoundSum DrawFreshRound(Plan plan, std::span<const uint32_t> counts, Random& random) {
+  random.Fill(plan.round_id);
+  return DrawRoundSum(plan, counts, random);
+}
+
 absl::StatusOr<NoisyCounts> ReadRoundSum(const RoundSum& sum) {
   const size_t size = sum.plan.domain.size;
   if (EncodingOf(sum.plan) != Encoding::kOneHot) {
@@ -41,13 +62,28 @@ absl::StatusOr<NoisyCounts> ReadRoundSum(const RoundSum& sum) {
   return noisy;
 }
 
+Mechanism TwoRoundMechanism(const Task& task, const Plan& first) {
+  const uint64_t first_bytes = ShapeOf(first).packed_bytes();
+  return {
+      first_bytes + std::get<DistinctSketchParameters>(first.encoding).next.max_vector_bytes,
+      [=](std::span<const uint32_t> counts, Random& random) -> absl::StatusOr<NoisyCounts> {
+        const uint32_t bound = DecodeDistinct(DrawFreshRound(first, counts, random)).upper_bound;
+        HT_ASSIGN_OR_RETURN(const Plan second,
+                            MakePlan(SecondRoundTask(task, first, bound), first.cohort.clients));
+        HT_ASSIGN_OR_RETURN(NoisyCounts noisy,
+                            ReadRoundSum(DrawFreshRound(second, counts, random)));
+        noisy.upload_bytes = first_bytes + ShapeOf(second).packed_bytes();
+        return noisy;
+      }};
+}
+
 absl::StatusOr<Mechanism> PlannedMechanism(Task task, Encoding encoding, uint32_t clients) {
   task.encoding = encoding;
-  HT_ASSIGN_OR_RETURN(Plan plan, MakePlan(task, clients));
+  HT_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task, clients));
+  if (task.find_distinct) return TwoRoundMechanism(task, plan);
   return Mechanism{ShapeOf(plan).packed_bytes(),
-                   [plan](std::span<const uint32_t> counts, Random& random) mutable {
-                     random.Fill(plan.round_id);
-                     return ReadRoundSum(DrawRoundSum(plan, counts, random));
+                   [plan](std::span<const uint32_t> counts, Random& random) {
+                     return ReadRoundSum(DrawFreshRound(plan, counts, random));
                    }};
 }
 
@@ -64,15 +100,17 @@ absl::StatusOr<Mechanism> MakeMeanSketch(const Task& task, uint32_t clients) {
 absl::StatusOr<Mechanism> MakeOneHot(const Task& task, uint32_t clients) {
   Task uncapped = task;
   uncapped.max_vector_bytes = kMaxVectorBytes;
+  uncapped.find_distinct = false;
   return PlannedMechanism(uncapped, Encoding::kOneHot, clients);
 }
 
 RoundSum DrawRoundSum(const Plan& plan, std::span<const uint32_t> counts, Random& random) {
   const uint32_t included = std::reduce(counts.begin(), counts.end());
-  const auto* sketch = std::get_if<SketchParameters>(&plan.encoding);
-  return {plan, included,
-          sketch != nullptr ? DrawSketchSum(*sketch, ContextOf(plan), counts, random)
-                            : DrawOneHotSum(plan, counts, included, random)};
+  if (const auto* sketch = std::get_if<SketchParameters>(&plan.encoding)) {
+    return {plan, included, DrawSketchSum(*sketch, ContextOf(plan), counts, random)};
+  }
+  const auto draw = EncodingOf(plan) == Encoding::kOneHot ? DrawOneHotSum : DrawDistinctSum;
+  return {plan, included, draw(plan, counts, included, random)};
 }
 
 }  // namespace hushtally

@@ -11,7 +11,7 @@ absl::StatusOr<Mechanism> MakeCountSketch(const Task& task, uint32_t clients);
 absl::StatusOr<Mechanism> MakeMeanSketch(const Task& task, uint32_t clients);
 absl::StatusOr<Mechanism> MakeOneHot(const Task& task, uint32_t clients);
 
-// A draw from the distribution of the sum in a real round of a sketch or private one-hot plan, when
+// A draw from the distribution of the sum in a real round of a private plan, when
 // counts[i] of the included clients hold the integer i.
 RoundSum DrawRoundSum(const Plan& plan, std::span<const uint32_t> counts, Random& random);
 

@@ -13,6 +13,8 @@ namespace {
 constexpr uint32_t kMaxDistinctLevels = 32;
 constexpr uint32_t kMaxDistinctBuckets = 65'536;
 
+}  // namespace
+
 uint64_t DistinctCellOf(const DistinctSketchParameters& parameters, const RoundId& round_id,
                         std::string_view item) {
   const auto words =
@@ -21,8 +23,6 @@ uint64_t DistinctCellOf(const DistinctSketchParameters& parameters, const RoundI
       std::min(static_cast<uint32_t>(std::countr_zero(words[0])), parameters.levels - 1);
   return level * parameters.buckets + words[1] % parameters.buckets;
 }
-
-}  // namespace
 
 absl::Status CheckParameters(const DistinctSketchParameters& parameters,
                              const EncodingContext& context) {

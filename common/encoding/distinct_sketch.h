@@ -11,6 +11,9 @@ VectorShape ShapeOf(const DistinctSketchParameters& parameters, const EncodingCo
 std::vector<uint64_t> Encode(const DistinctSketchParameters& parameters,
                              const EncodingContext& context, std::string_view item, Random& random);
 
+uint64_t DistinctCellOf(const DistinctSketchParameters& parameters, const RoundId& round_id,
+                        std::string_view item);
+
 // The chance that an item hashes to one given bucket of `level`.
 double BucketChance(const DistinctSketchParameters& parameters, uint32_t level);
 

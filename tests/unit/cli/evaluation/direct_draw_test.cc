@@ -62,6 +62,11 @@ TEST(DirectDraw, MatchesRealRoundsOfCountSketch) {
   ExpectDirectDrawsMatchRealRounds(SketchParameters{true, 3, 8, 10, {0x20000000}});
 }
 
+TEST(DirectDraw, MatchesRealRoundsOfDistinctSketch) {
+  ExpectDirectDrawsMatchRealRounds(DistinctSketchParameters{
+      .levels = 2, .buckets = 16, .flip = {0x04000000}, .next = {1, 1e-5, 1000}});
+}
+
 TEST(DirectDraw, MatchesRealRoundsOfOneHot) {
   ExpectDirectDrawsMatchRealRounds(CalibrateOneHot(2));
 }

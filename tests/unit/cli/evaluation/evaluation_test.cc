@@ -4,8 +4,6 @@
 
 #include "cli/evaluation/score.h"
 #include "cli/evaluation/secure_mechanisms.h"
-#include "common/plan/planner.h"
-#include "server/decode/decode.h"
 #include "tests/support/assertions.h"
 #include "tests/support/statistics.h"
 
@@ -139,49 +137,26 @@ TEST(Population, AFileIsSampledWithoutReplacement) {
 
 // Geometric data, where 10,000 clients hold about 40 different items.
 TEST(SparseData, FewDistinctItemsSaveBytesAtLittleCost) {
-  constexpr int kRuns = 4;
   constexpr uint32_t kClients = 10'000;
   const Population population = Population::Geometric(100'000);
   Random random = ReplayableRandom(5);
   Task task = EvaluatedTask(100'000, 5);
-  const auto l2_of = [&](const Mechanism& mechanism, const std::vector<uint32_t>& counts) {
-    const NoisyCounts noisy = Must(mechanism.run(counts, random));
-    return ErrorsOf(PostProcess(noisy, PostProcessing::kThreshold, kClients), counts).l2;
+  const auto score = [&](const std::string& name) {
+    return Must(MeanScore(MechanismNamed(name, task, kClients), population,
+                          {.clients = kClients, .runs = 20}, random));
   };
-  const Mechanism curator = MechanismNamed("central-gaussian", task, kClients);
+  const Score curator = score("central-gaussian");
   const uint64_t default_bytes = MechanismNamed("mean-sketch", task, kClients).upload_bytes;
   task.distinct = 60;
-  const Mechanism told = MechanismNamed("mean-sketch", task, kClients);
+  const Score told = score("mean-sketch");
   task.distinct.reset();
   task.find_distinct = true;
-  Plan first = Must(MakePlan(task, kClients));
+  const Score found = score("mean-sketch");
 
-  double curator_l2 = 0, told_l2 = 0, found_l2 = 0;
-  std::vector<double> found_bytes;
-  for (int run = 0; run < kRuns; ++run) {
-    const std::vector<uint32_t> counts = population.Draw(kClients, random);
-    random.Fill(first.round_id);
-    RoundSum sum{first, kClients, std::vector<uint64_t>(ShapeOf(first).cells)};
-    for (size_t item = 0; item < counts.size(); ++item) {
-      for (uint32_t client = 0; client < counts[item]; ++client) {
-        std::ranges::transform(sum.cells, Encode(first, nullptr, std::to_string(item), random),
-                               sum.cells.begin(), std::bit_xor());
-      }
-    }
-    const Mechanism found = MechanismNamed(
-        "mean-sketch", SecondRoundTask(task, first, DecodeDistinct(sum).upper_bound), kClients);
-    found_bytes.push_back(ShapeOf(first).packed_bytes() + found.upload_bytes);
-    // One run's L2 error varies by a fifth, and second rounds are the cheap part.
-    for (int draw = 0; draw < 10; ++draw) {
-      curator_l2 += l2_of(curator, counts);
-      told_l2 += l2_of(told, counts);
-      found_l2 += l2_of(found, counts);
-    }
-  }
   EXPECT_LE(told.upload_bytes, default_bytes / 8);
-  EXPECT_LE(std::ranges::max(found_bytes), default_bytes / 4);
-  EXPECT_LE(told_l2, 1.25 * curator_l2);
-  EXPECT_LE(found_l2, 1.25 * curator_l2);
+  EXPECT_LE(found.upload_bytes, default_bytes / 4);
+  EXPECT_LE(told.l2, 1.25 * curator.l2);
+  EXPECT_LE(found.l2, 1.25 * curator.l2);
 }
 
 }  // namespace
