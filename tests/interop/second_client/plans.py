@@ -68,13 +68,14 @@ class Policy:
     max_delta: float = 1e-5
     min_honest: int = 10
     min_collusion: Fraction = Fraction(1, 20)
+    min_colluders: int = 0
     allow_exact: bool = False
     max_vector_bytes: int = 2**24
 
     def admit(self, plan: Message) -> Encoding:
         encoding = encoding_of(plan)
         require(encoding.honest >= self.min_honest, "too few clients are honest")
-        colluders = math.floor(self.min_collusion * plan.clients)
+        colluders = max(math.floor(self.min_collusion * plan.clients), self.min_colluders)
         require(plan.max_colluders >= colluders, "the plan allows for too few colluders")
         size = upload_bytes(encoding.cells, encoding.modulus)
         require(size <= self.max_vector_bytes, "the vector is over the limit")

@@ -62,6 +62,7 @@ class Session:
             max_epsilon=limits.next_epsilon + unspent,
             max_delta=limits.next_delta,
             max_vector_bytes=limits.next_max_vector_bytes,
+            min_colluders=first.plan.max_colluders,
             allow_exact=False,
         )
         self._round(outcome.next, text, policy, first.seat.handle)
