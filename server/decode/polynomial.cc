@@ -37,7 +37,8 @@ void MultiplyMirrored(const Polynomial& f, Polynomial& g) {
   nmod_poly_sub(g, even, odd);
 }
 
-// `order` divides p - 1. FLINT 2.9's own primitive roots are not reliable at 61 bits.
+// `order` divides p - 1. FLINT 2.9's n_primitive_root_prime is wrong for large primes: modulo
+// 27 * 2^56 + 1, the prime for strings, it returns 2, which is a square.
 uint64_t ElementOfOrder(uint64_t order, nmod_t field) {
   n_factor_t factors;
   n_factor_init(&factors);

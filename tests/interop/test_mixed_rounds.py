@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import pytest
 import wire
-from harness import EASY, PATIENCE, counts
+from harness import EASY, PATIENCE, counts, run
+from proxy import Cut
 from second_client.errors import Refused, Stop
 from second_client.plans import Policy, encoding_of
 from second_client.session import Session
@@ -65,7 +66,7 @@ def play(cluster, proxy, tmp_path):
         # Leaving in its name saves waiting out a deadline.
         wire.call(server.address, "Leave", wire.pb.LeaveRequest(seat=seats[-1]))
 
-    def run(clients, *task):
+    def play_round(clients, *task):
         out = tmp_path / "result.json"
         server = cluster.serve(
             *task, "--clients", len(clients), "--step-timeout", PATIENCE, "--out", out
@@ -77,7 +78,7 @@ def play(cluster, proxy, tmp_path):
         assert json.loads(out.read_text())["included"] == sum(c.included for c in clients)
         return out
 
-    return run
+    return play_round
 
 
 def both(*items):
@@ -164,6 +165,43 @@ def test_each_kind_recovers_the_others_dropouts(play, stayers, leavers, task):
         assert counts(out) == {"0": 0, "1": 7, "2": 0, "3": 3, "4": 0}
     else:
         assert_close(out, truth(clients))
+
+
+def test_python_starts_again_and_repeats_calls_as_the_page_says(cluster, proxy, tmp_path):
+    out = tmp_path / "result.json"
+    server = cluster.serve("--exact", "--domain-size", 9, "--clients", 2, "--out", out)
+    calls, keys = Counter(), set()
+
+    def misbehave(method, request, forward):
+        calls[method] += 1
+        if method == "Join":
+            keys.add(request.keys.masking)
+            if calls[method] == 1:
+                request.seat.round_id = bytes(16)
+        reply = forward(request)
+        if calls[method] == 1 and method != "Leave":
+            raise Cut
+        return reply
+
+    other = cluster.submit(server, "3")
+    Session(proxy(server, misbehave).address, ANY_PLAN, timeout=PATIENCE).submit("5")
+    other.expect(0)
+    server.expect(0)
+    assert counts(out) == {"3": 1, "5": 1}
+    assert len(keys) == 2 and calls["Upload"] == 2
+
+
+def test_python_enrols(cluster, tmp_path):
+    state = ["--state-dir", tmp_path / "state"]
+    ours, theirs = run("enrol", *state, "--count", 2).stdout.split()
+    (tmp_path / "token").write_text(theirs)
+    server = cluster.serve("--exact", "--domain-size", 9, "--clients", 2, "--require-token", *state)
+    with pytest.raises(Refused, match="token"):
+        Session(server.address, ANY_PLAN, timeout=PATIENCE).submit("5")
+    other = cluster.submit(server, "3", "--token-file", tmp_path / "token")
+    Session(server.address, ANY_PLAN, token=ours, timeout=PATIENCE).submit("5")
+    other.expect(0)
+    server.expect(0)
 
 
 def test_sparse_graph(play):

@@ -40,10 +40,15 @@ class Session:
     def submit(self, text: str) -> None:
         """Returns if the item was counted, and raises a Stop otherwise."""
         with self._channel:
+            request, earlier = make("DescribeRequest", protocol_version=VERSION), None
             while True:
-                request = make("DescribeRequest", protocol_version=VERSION)
+                offer = self._call("Describe", request, "Offer")
+                domain = offer.plan.domain
+                same = earlier is None or domain == earlier
+                require(same or domain.HasField("dictionary"), "the domain has changed")
+                earlier = domain
                 try:
-                    return self._take_part(self._call("Describe", request, "Offer"), text)
+                    return self._take_part(offer, text)
                 except _RoundGone:
                     if self._uploaded:
                         raise
