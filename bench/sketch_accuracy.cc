@@ -1,6 +1,6 @@
 // The sketches' error against a trusted curator's, and the cost of decoding a large domain. Plans
-// and decoders are the product's; each cohort's sum is drawn directly. Usage: sketch_accuracy
-// [RUNS]
+// and decoders are the product's; each cohort's sum is drawn directly.
+// Usage: sketch_accuracy [RUNS]
 #include <sys/resource.h>
 
 #include <algorithm>
@@ -87,14 +87,15 @@ struct Errors {
   }
 };
 
-// Of the 95% intervals of the items whose true count is at least `least`.
+// Of the 95% intervals of the items that are `chosen` by their number.
 struct Coverage {
   double covered = 0;
   double intervals = 0;
 
-  void Add(const SketchEstimates& estimates, std::span<const uint32_t> truth, double least) {
+  template <typename Predicate>
+  void Add(const SketchEstimates& estimates, std::span<const uint32_t> truth, Predicate chosen) {
     for (size_t i = 0; i < truth.size(); ++i) {
-      if (truth[i] < least) continue;
+      if (!chosen(i)) continue;
       ++intervals;
       if (std::abs(estimates.counts[i] - truth[i]) <= 1.96 * estimates.standard_errors[i])
         ++covered;
@@ -137,6 +138,7 @@ void Measure(const Population& population, const Experiment& experiment, int run
   Errors curators;
   Coverage all;
   Coverage popular;
+  Coverage shown;
   int warned = 0;
   for (int run = 0; run < runs; ++run) {
     random.Fill(sum.plan.round_id);
@@ -144,8 +146,10 @@ void Measure(const Population& population, const Experiment& experiment, int run
     sum.cells = DrawSketchSum(sketch, ContextOf(sum.plan, spoken), held, random);
     const SketchEstimates estimates = EstimateSketch(sum, listed ? &*listed : nullptr).value();
     ours.Add(estimates.counts, estimates.threshold, truth);
-    all.Add(estimates, truth, 0);
-    popular.Add(estimates, truth, estimates.threshold);
+    all.Add(estimates, truth, [](size_t) { return true; });
+    popular.Add(estimates, truth, [&](size_t i) { return truth[i] >= estimates.threshold; });
+    shown.Add(estimates, truth,
+              [&](size_t i) { return estimates.counts[i] > estimates.threshold; });
     if (!estimates.warnings.empty()) ++warned;
 
     std::vector<double> noisy(truth.begin(), truth.end());
@@ -158,11 +162,11 @@ void Measure(const Population& population, const Experiment& experiment, int run
       ShapeOf(PaperSketch(kClients, experiment.epsilon, task.delta), ContextOf(sum.plan))
           .packed_bytes();
   std::cout << absl::StrFormat(
-                   "%-15s %-14s %3g %2dx%-4d %6d %5.2f %5.3f %7.3f %5.2f %5.1f %7.1f %5d%%",
+                   "%-15s %-14s %3g %2dx%-4d %6d %5.2f %5.3f %7.3f %5.2f %5.1f %7.1f %6.1f %5d%%",
                    population.name, experiment.label, experiment.epsilon, sketch.rows, sketch.width,
                    bytes, static_cast<double>(bytes) / static_cast<double>(paper_bytes),
                    ours.l2 / curators.l2, ours.largest / curators.largest, ours.false_items / runs,
-                   all.percent(), popular.percent(), 100 * warned / runs)
+                   all.percent(), popular.percent(), shown.percent(), 100 * warned / runs)
             << std::endl;
 }
 
@@ -208,9 +212,9 @@ void MeasureRealData(const std::string& folder, int runs) {
 
 void MeasureAll(int runs) {
   std::cout << "L2 and largest are errors over the curator's, paper is bytes over the paper's;\n"
-               "all and popular are the percentages of 95% intervals that hold.\n\n"
+               "all, popular and listed are the percentages of 95% intervals that hold.\n\n"
                "data            case           eps sketch   bytes paper    L2 largest false   all "
-               "popular warned\n";
+               "popular listed warned\n";
   if (const char* folder = std::getenv("HUSHTALLY_DATA_DIR")) {
     MeasureRealData(folder, runs);
   } else {

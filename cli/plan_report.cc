@@ -96,8 +96,10 @@ std::string ExplainPrivacy(const Plan& plan) {
   if (!cost) {
     return "Exact counts hide who holds an item, not that somebody does.";
   }
+  const double factor = std::exp(cost->epsilon);
+  if (std::isinf(factor)) return CostText(*cost) + ", which protects nobody.";
   return absl::StrCat(CostText(*cost), ": replacing one client's item makes no outcome more than ",
-                      UpperBoundText(std::exp(cost->epsilon), 3), " times as likely",
+                      UpperBoundText(factor, 3), " times as likely",
                       cost->delta > 0 ? ", plus a chance of delta" : "", ". The noise of ",
                       Grouped(plan.cohort.honest_clients()), " honest clients is enough for that.");
 }
