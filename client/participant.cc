@@ -34,7 +34,7 @@ void Participant::GiveUp(const absl::Status& why) {
 
 void Participant::OnServerLost(const absl::Status& why) {
   if (uploaded_) {
-    GiveUp(Aborted(why.message(), "; this client had uploaded, and may have been counted"));
+    GiveUp(Aborted(why.message(), "; this client may have been counted"));
   } else {
     GiveUp(session_ ? Aborted(why.message(), "; this client was not counted") : why);
   }
@@ -228,6 +228,12 @@ void Participant::Describe() {
 
 void Participant::End(const absl::Status& status, bool leave) {
   status_ = status;
+  if (uploaded_ && !status.ok()) {
+    // The server may hold a sum with this item in it, even if it published none.
+    status_ = {status.code(),
+               absl::StrCat(status.message(), ". This client's upload was sent, so to ",
+                            "submit again is a second release")};
+  }
   request_.reset();
   if (!leave || !session_) return;
   v1::LeaveRequest request;

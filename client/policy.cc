@@ -1,5 +1,7 @@
 #include "client/policy.h"
 
+#include <algorithm>
+
 #include "absl/strings/str_format.h"
 
 namespace hushtally {
@@ -48,9 +50,15 @@ absl::Status CheckAgainstPolicy(const Policy& policy, const Plan& plan,
     return Refused("the plan gives exact counts, with no noise; --allow-exact accepts that");
   }
   const Cohort& cohort = plan.cohort;
-  if (cohort.honest_clients() < policy.min_honest) {
-    return Refused("the plan counts on ", cohort.honest_clients(),
-                   " honest clients, fewer than --min-honest ", policy.min_honest);
+  uint32_t honest = cohort.honest_clients();
+  // A second round allows for as many again not joining it. To refuse only then would waste this
+  // one.
+  if (EncodingOf(plan) == Encoding::kDistinctSketch) {
+    honest -= std::min(honest, cohort.clients - cohort.min_survivors);
+  }
+  if (honest < policy.min_honest) {
+    return Refused("the plan counts on ", honest, " honest clients, fewer than --min-honest ",
+                   policy.min_honest);
   }
   if (cohort.max_colluders < FractionOf(policy.min_collusion, cohort.clients)) {
     return Refused("the plan is safe against only ", cohort.max_colluders, " colluders among ",

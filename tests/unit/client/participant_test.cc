@@ -323,6 +323,7 @@ TEST_F(ParticipantTest, ALostServerLeavesItSayingWhetherItMayHaveBeenCounted) {
   RunUntil<v1::UploadRequest>();
   client_->OnServerLost(absl::UnavailableError("gone"));
   EXPECT_THAT(client_->status(), FailsWith("may have been counted"));
+  EXPECT_THAT(client_->status(), FailsWith("second release"));
   EXPECT_EQ(client_->request(), nullptr);
 }
 

@@ -51,6 +51,11 @@ TEST(Policy, TheFirstOfTwoRoundsAnswersForBoth) {
   EXPECT_THAT(CheckAgainstPolicy({.max_epsilon = 1.4}, first, {{0.5, 0}}),
               FailsWith("--max-epsilon"));
   EXPECT_THAT(CheckAgainstPolicy({.max_delta = 0}, first, {{0.5, 0}}), FailsWith("--max-delta"));
+  const uint32_t honest_in_second =
+      first.cohort.honest_clients() - (first.cohort.clients - first.cohort.min_survivors);
+  EXPECT_TRUE(CheckAgainstPolicy({.min_honest = honest_in_second}, first, {{0.5, 0}}).ok());
+  EXPECT_THAT(CheckAgainstPolicy({.min_honest = honest_in_second + 1}, first, {{0.5, 0}}),
+              FailsWith("--min-honest"));
 }
 
 TEST(Policy, TheSecondRoundIsHeldToTheCommitment) {
