@@ -1,7 +1,7 @@
 """A client's budget and the rest of its state directory."""
 
 import pytest
-from operating import EXACT, PRIVATE, finish_round, spent
+from operating import EXACT, PRIVATE, enrol, finish_round, spent
 
 
 def test_past_the_budget_a_client_does_not_join(cluster, tmp_path):
@@ -49,6 +49,20 @@ def test_spending_is_recorded_before_the_upload(cluster, proxy, tmp_path):
     client.expect(0)
     assert seen["Share"] == 0
     assert seen["Upload"] == pytest.approx(1, rel=0.01)
+
+
+def test_both_rounds_of_one_count_are_charged(cluster, tmp_path):
+    state = tmp_path / "state"
+    tokens = [["--token-file", file] for file in enrol(state, 2)]
+    flags = ["--distinct", "auto", "--clients", 2, "--state-dir", state, "--require-token"]
+    server = cluster.serve(*PRIVATE, *flags)
+    budget = ["--state-dir", tmp_path / "client", "--budget"]
+    # Enough for the first round alone.
+    cluster.submit(server, 0, *tokens[0], *budget, 0.9).expect(4, "the budget does not cover")
+    client = cluster.submit(server, 0, *tokens[0], *budget, 1)
+    finish_round(cluster, server, [1], *tokens[1])
+    client.expect(0)
+    assert spent(tmp_path / "client") == pytest.approx(1, rel=0.01)
 
 
 def test_rivals_cannot_overspend(cluster, tmp_path):
