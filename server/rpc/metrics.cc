@@ -103,7 +103,7 @@ absl::StatusOr<std::unique_ptr<Metrics>> Metrics::Serve(const Address& address) 
   } catch (const std::exception&) {
     return absl::UnavailableError(
         absl::StrCat("cannot serve metrics on ", address.ToString(),
-                     ": the port is taken, or the address is not this host's"));
+                     ": the port is taken, or this host has no such IPv4 address"));
   }
 }
 
