@@ -136,6 +136,23 @@ def test_a_client_checks_the_total_before_it_joins(cluster, proxy, limit, cause)
     assert not recorder.joins
 
 
+def test_a_budget_must_cover_both_rounds_and_is_charged_for_both(cluster, proxy, tmp_path):
+    server = cluster.serve(*TASK, "--clients", 2, "--rounds", 2)
+    recorder = Recorder()
+    door = proxy(server, recorder)
+
+    def submit(budget):
+        return cluster.submit(door, 1, "--state-dir", tmp_path, "--budget", budget, policy=POLICY)
+
+    submit(7.5).expect(4, "it costs epsilon 8")
+    assert not recorder.joins
+    for client in [submit(8), cluster.submit(server, 1, policy=POLICY)]:
+        client.expect(0)
+    # Had either round gone uncharged, this would cover both again.
+    submit(15.5).expect(4, "the budget does not cover")
+    assert len(recorder.joins) == 2
+
+
 def spend_more(plan):
     plan.mean_sketch.theta += plan.mean_sketch.theta // 50
 
@@ -167,7 +184,7 @@ BROKEN_PROMISES = {
     spend_more: "spends more than",
     raise_delta: "spends more than",
     drop_the_noise: "spends more than",
-    change_domain: "not the count that the first announced",
+    change_domain: "changed the domain",
     forget_colluders: "fewer colluders",
     grow_vector: "bytes that the first committed to",
 }
