@@ -49,8 +49,8 @@ std::string ParticipationText(const Summary& summary, size_t cohorts) {
 
 std::string NoiseText(const Summary& summary, const Histogram& histogram) {
   if (summary.exact) return "";
-  return absl::StrCat("± gives a 95% interval. A count under ", CountText(histogram.threshold, false),
-                      " cannot be told from noise.");
+  return absl::StrCat("± gives a 95% interval. A count under ",
+                      CountText(histogram.threshold, false), " cannot be told from noise.");
 }
 
 const char* NoRowsText(const Summary& summary) {

@@ -57,10 +57,10 @@ std::string ItemSection(const Histogram& histogram, const Summary& summary) {
   html += shown == 0 ? Paragraph(NoRowsText(summary))
                      : ItemTable(std::span(histogram.rows).first(shown), summary.exact);
   if (shown < histogram.rows.size()) {
-    html += Paragraph(absl::StrCat("These are the first ", shown, " of ",
-                                   Grouped(histogram.rows.size()),
-                                   " items. A result saved as CSV or JSON has them all."),
-                      "faint");
+    html += Paragraph(
+        absl::StrCat("These are the first ", shown, " of ", Grouped(histogram.rows.size()),
+                     " items. A result saved as CSV or JSON has them all."),
+        "faint");
   }
   if (histogram.unlisted) {
     html += Paragraph(absl::StrCat("Clients with an item outside the dictionary: ",
@@ -104,10 +104,10 @@ std::string Fact(const char* name, const std::string& value) {
 }
 
 std::string CostSection(const Result& result, const Summary& summary) {
-  std::string html = absl::StrCat(
-      "<h2>Participation and cost</h2>\n<dl>\n", Fact("Joined", Grouped(summary.clients)),
-      Fact("Counted", Grouped(summary.included)),
-      Fact("Dropped out", Grouped(summary.clients - summary.included)));
+  std::string html = absl::StrCat("<h2>Participation and cost</h2>\n<dl>\n",
+                                  Fact("Joined", Grouped(summary.clients)),
+                                  Fact("Counted", Grouped(summary.included)),
+                                  Fact("Dropped out", Grouped(summary.clients - summary.included)));
   if (result.tallies.size() == 1) {
     const Plan& plan = result.tallies[0].sum.plan;
     absl::StrAppend(&html, Fact("Needed for a result", Grouped(plan.cohort.min_survivors)),
@@ -126,12 +126,12 @@ std::string CostSection(const Result& result, const Summary& summary) {
 
 std::string ResultToHtml(const Result& result) {
   const Summary summary = Summarize(result.tallies);
-  std::string html = absl::StrCat(
-      kHtmlHead, "<body>\n<h1>", summary.privacy ? "Private histogram" : "Histogram",
-      result.round ? absl::StrCat(", round ", *result.round) : "", "</h1>\n",
-      Paragraph(absl::StrCat(result.simulation ? "A simulation: " : "",
-                             ParticipationText(summary, result.tallies.size()), "."),
-                "faint"));
+  std::string html =
+      absl::StrCat(kHtmlHead, "<body>\n<h1>", summary.privacy ? "Private histogram" : "Histogram",
+                   result.round ? absl::StrCat(", round ", *result.round) : "", "</h1>\n",
+                   Paragraph(absl::StrCat(result.simulation ? "A simulation: " : "",
+                                          ParticipationText(summary, result.tallies.size()), "."),
+                             "faint"));
   for (const std::string& warning : result.histogram.warnings) {
     html += Paragraph("Warning: " + warning, "warning");
   }

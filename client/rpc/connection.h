@@ -23,8 +23,8 @@ class Call {
   virtual ~Call() = default;
 
   virtual void Cancel() = 0;
-  // Once it has ended. Unavailable and DeadlineExceeded mean that no answer came; FailedPrecondition
-  // that none can, as the server is not trusted.
+  // Once it has ended. Unavailable and DeadlineExceeded mean that no answer came;
+  // FailedPrecondition that none can, as the server is not trusted.
   virtual absl::StatusOr<Reply> TakeReply() = 0;
 };
 

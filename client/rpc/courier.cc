@@ -84,8 +84,10 @@ void Courier::Send() {
   const milliseconds hold = participant_.hold();
   // The margin grows with each try, so that a slow path is not taken for a dead one for ever.
   const milliseconds margin = hold == milliseconds(0) ? kFirstTimeout : hold / 2 + 4 * kFirstPause;
-  milliseconds timeout = hold + margin * (1 << repeats_) + milliseconds(bytes / kSlowLinkBytesPerMs);
-  if (deadline_) timeout = std::min(timeout, std::chrono::ceil<milliseconds>(*deadline_ - sent_at_));
+  milliseconds timeout =
+      hold + margin * (1 << repeats_) + milliseconds(bytes / kSlowLinkBytesPerMs);
+  if (deadline_)
+    timeout = std::min(timeout, std::chrono::ceil<milliseconds>(*deadline_ - sent_at_));
   sent_leave_ = std::holds_alternative<v1::LeaveRequest>(*request);
   connection_.Start(*request, sent_leave_ ? kLeaveTimeout : timeout, call_, [this] {
     loop_.Post([this] {

@@ -58,6 +58,7 @@ class Courier {
 
 // Takes one item through a round on the calling thread. OK means that it was counted.
 absl::Status Submit(const Endpoint& endpoint, Submission submission,
-                    std::optional<Courier::Clock::time_point> deadline, const std::stop_token& stop);
+                    std::optional<Courier::Clock::time_point> deadline,
+                    const std::stop_token& stop);
 
 }  // namespace hushtally

@@ -73,10 +73,9 @@ std::vector<const Dictionary*> DifferentDictionaries(const std::vector<Tally>& t
 std::string NumberText(double number) {
   std::array<char, 400> text;  // The longest double has 327 characters.
   // Adding zero turns -0 into 0.
-  return {text.data(),
-          std::to_chars(text.data(), text.data() + text.size(), number + 0.0,
-                        std::chars_format::fixed)
-              .ptr};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), number + 0.0,
+                                     std::chars_format::fixed)
+                           .ptr};
 }
 
 std::string ResultToJson(const Result& result) {

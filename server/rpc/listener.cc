@@ -33,7 +33,8 @@ uint64_t RaiseConnectionLimit() {
 
 absl::StatusOr<std::unique_ptr<Listener>> Listener::Bind(const Address& address) {
   const auto failure = [&address](const char* cause) {
-    return absl::UnavailableError(absl::StrCat("cannot listen on ", address.ToString(), ": ", cause));
+    return absl::UnavailableError(
+        absl::StrCat("cannot listen on ", address.ToString(), ": ", cause));
   };
   addrinfo hints{};
   hints.ai_socktype = SOCK_STREAM;

@@ -23,8 +23,8 @@ class Listener {
 
   uint16_t port() const;
 
-  // Hands each connection's descriptor to `take`, from a thread of its own. Connections beyond about
-  // `max_connections` are closed at once.
+  // Hands each connection's descriptor to `take`, from a thread of its own. Connections beyond
+  // about `max_connections` are closed at once.
   void Start(uint64_t max_connections, std::function<void(int listener, int connection)> take);
 
  private:

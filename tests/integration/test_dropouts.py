@@ -18,10 +18,12 @@ def start_round(cluster, proxy, out, lost, method, stop, hook=None):
     """The first `lost` clients are stopped as they try `method`. Returns the other processes."""
     server = cluster.serve(*TASK, *STEP, "--out", out)
     gates = [Gate(method) for _ in range(lost)]
-    victims = [cluster.submit(proxy(server, gate), item) for gate, item in zip(gates, ITEMS)]
+    victims = [
+        cluster.submit(proxy(server, gate), item) for gate, item in zip(gates, ITEMS, strict=False)
+    ]
     route = proxy(server, hook) if hook else server
     others = [cluster.submit(route, item) for item in ITEMS[lost:]]
-    for gate, victim in zip(gates, victims):
+    for gate, victim in zip(gates, victims, strict=True):
         gate.wait()
         victim.signal(stop)
     return server, victims, gates, others

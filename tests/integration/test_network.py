@@ -20,7 +20,7 @@ TASK = ["--exact", "--domain-size", 3, "--clients", 8, "--max-dropout", 0]
 
 
 def expect_all_counted_once(cluster, server, routes, out):
-    for client in [cluster.submit(route, item) for route, item in zip(routes, ITEMS)]:
+    for client in [cluster.submit(route, item) for route, item in zip(routes, ITEMS, strict=True)]:
         client.expect(0, "counted")
     server.expect(0)
     assert counts(out) == Counter(ITEMS)
