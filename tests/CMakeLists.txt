@@ -1,5 +1,11 @@
 find_package(GTest CONFIG REQUIRED)
 
+# The libraries do the heavy work; optimising assertions would only slow the build.
+set(optimisation -Og)
+if(HUSHTALLY_SANITIZE)
+  set(optimisation -O0)
+endif()
+
 # One program for the tests in unit/<folder>: unit/common/crypto becomes common_crypto_test.
 function(hushtally_unit_test folder)
   file(GLOB sources CONFIGURE_DEPENDS unit/${folder}/*.cc)
@@ -12,8 +18,7 @@ function(hushtally_unit_test folder)
   target_include_directories(${name} PRIVATE ${path})
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock_main)
   target_compile_definitions(${name} PRIVATE HUSHTALLY_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
-  # The libraries do the heavy work; optimising assertions would only slow the build.
-  target_compile_options(${name} PRIVATE -Og)
+  target_compile_options(${name} PRIVATE ${optimisation})
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
 endfunction()
 
@@ -27,6 +32,7 @@ hushtally_unit_test(client hushtally_client_core hushtally_server_core)
 hushtally_unit_test(server hushtally_server_core hushtally_client_core)
 hushtally_unit_test(server/decode hushtally_decode)
 hushtally_unit_test(server/result hushtally_result)
+add_subdirectory(fuzz)
 
 if(NOT HUSHTALLY_CORE_ONLY)
   hushtally_unit_test(client/storage hushtally_client_storage)

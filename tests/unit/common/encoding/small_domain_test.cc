@@ -72,7 +72,8 @@ TEST(OneHot, ExactCellsMarkTheItemOrTheLastCell) {
 TEST(OneHot, ShapeIsTheDocumentedOne) {
   const EncodingContext context = SmallDomainContext(7);
   EXPECT_EQ(NoiseRoom({kDecayAtEpsilonOne}, context.cohort), 251);
-  EXPECT_EQ(ShapeOf(OneHotParameters{kDecayAtEpsilonOne}, context), VectorShape(Modulus(2048), 7));
+  EXPECT_EQ(ShapeOf(OneHotParameters{kDecayAtEpsilonOne}, context),
+            (VectorShape{Modulus(2048), 7}));
 }
 
 TEST(OneHot, RefusesHostileParameters) {

@@ -1,0 +1,116 @@
+#include "common/base/limits.h"
+#include "common/plan/wire.h"
+#include "common/secagg/packing.h"
+#include "server/decode/decode.h"
+#include "server/result/result_json.h"
+#include "server/result/sum_bytes.h"
+#include "tests/fuzz/input.h"
+#include "tests/fuzz/targets.h"
+#include "tests/support/sample_plans.h"
+
+namespace hushtally {
+namespace {
+
+// Larger plans take the same paths, only slower.
+constexpr uint64_t kMostFuzzedCells = 2'000;
+
+template <typename Lane>
+void UnpackAs(std::string_view packed, Modulus modulus, size_t count) {
+  std::vector<Lane> cells(count);
+  if (modulus.bits() > 8 * sizeof(Lane) || !Unpack<Lane>(packed, modulus, cells).ok()) return;
+  for (const Lane cell : cells) Require(cell < modulus.value(), "cells are below the modulus");
+  Require(Pack<Lane>(cells, modulus) == packed, "a vector has one spelling");
+}
+
+struct SavedSample {
+  std::string json;
+  std::string sum;  // Without its checksum.
+};
+
+std::vector<SavedSample> SavedSamples() {
+  std::vector<SavedSample> samples;
+  const auto dictionary = std::make_shared<const Dictionary>(SampleDictionary());
+  Random random = ReplayableRandom(0);
+  for (const Plan& plan : SamplePlans(4)) {
+    Tally tally;
+    tally.sum = {plan, 4, std::vector<uint64_t>(ShapeOf(plan).cells)};
+    if (plan.domain.kind == Domain::Kind::kDictionary) tally.dictionary = dictionary;
+    for (const char* item : {"3", "3", "3", "5"}) {
+      const std::vector<uint64_t> cells = Encode(plan, dictionary.get(), item, random);
+      for (size_t i = 0; i < cells.size(); ++i) {
+        tally.sum.cells[i] = (tally.sum.cells[i] + cells[i]) % ShapeOf(plan).modulus.value();
+      }
+    }
+    Result result;
+    result.tallies = {tally};
+    const std::string sum = SumToBytes(tally.sum);
+    samples.push_back({ResultToJson(result), sum.substr(0, sum.size() - sizeof(Digest))});
+  }
+  return samples;
+}
+
+void DecodeIfSmall(const RoundSum& sum, const Dictionary* dictionary) {
+  if (EncodingOf(sum.plan) == Encoding::kDistinctSketch) {
+    Require(DecodeDistinct(sum).upper_bound >= 1, "a second round has room for an item");
+  } else if (sum.plan.domain.size <= kMostFuzzedCells ||
+             EncodingOf(sum.plan) == Encoding::kPowerSums) {
+    Decode(sum, dictionary, Listing::kStandingOut).IgnoreError();
+  }
+}
+
+}  // namespace
+
+void FuzzPlan(std::string_view bytes) {
+  static const std::vector<Plan> samples = SamplePlans(100);
+  FuzzInput input(bytes);
+  v1::Plan wire = PlanToWire(samples[input.Choose(samples.size())]);
+  if (!input.EditMessage(wire)) return;
+  const absl::StatusOr<Plan> plan = PlanFromWire(wire);
+  if (!plan.ok()) return;
+  Require(Must(PlanFromWire(PlanToWire(*plan))) == *plan, "a plan comes back as it was");
+  Require(PrivacyOf(*plan).value_or(PrivacyCost{}).epsilon >= 0, "epsilon is a number");
+  const VectorShape shape = ShapeOf(*plan);
+  Require(shape.cells <= kMaxCells && shape.packed_bytes() <= kMaxVectorBytes, "sizes are limited");
+  if (shape.cells > kMostFuzzedCells || NeedsDictionary(*plan)) return;
+  Random random = ReplayableRandom(0);
+  const std::vector<uint64_t> cells = Encode(*plan, nullptr, "0", random);
+  Require(cells.size() == shape.cells && std::ranges::max(cells) < shape.modulus.value(),
+          "the cells have the plan's shape");
+}
+
+void FuzzUnpack(std::string_view bytes) {
+  FuzzInput input(bytes);
+  const uint64_t power = uint64_t{2} << input.Choose(61);
+  const Modulus modulus(power - input.Choose(std::min<uint64_t>(power / 2, 256)));
+  const size_t fewer = input.Choose(8);
+  const std::string_view packed = input.Take();
+  const size_t most = packed.size() * 8 / modulus.bits() + 1;
+  const size_t count = most - std::min(most, fewer);
+  UnpackAs<uint8_t>(packed, modulus, count);
+  UnpackAs<uint16_t>(packed, modulus, count);
+  UnpackAs<uint32_t>(packed, modulus, count);
+  UnpackAs<uint64_t>(packed, modulus, count);
+}
+
+void FuzzResult(std::string_view bytes) {
+  static const std::vector<SavedSample> samples = SavedSamples();
+  static const Dictionary dictionary = SampleDictionary();
+  FuzzInput input(bytes);
+  const SavedSample& sample = samples[input.Choose(samples.size())];
+  if (input.Choose(2) == 0) {
+    for (const Tally& tally :
+         TalliesFromJson(input.Edit(sample.json)).value_or(std::vector<Tally>())) {
+      DecodeIfSmall(tally.sum, tally.dictionary.get());
+    }
+    return;
+  }
+  // Anybody can write a checksum, so it must not be what keeps the decoders safe.
+  const std::string body = input.Edit(sample.sum);
+  const auto sum = SumFromBytes(body + ToString(Hash("stored sum", {AsBytes(body)})));
+  Require(sum.ok() || body != sample.sum, "a sound sum is read");
+  if (!sum.ok()) return;
+  if (sum->plan.domain.kind != Domain::Kind::kDictionary) return DecodeIfSmall(*sum, nullptr);
+  if (sum->plan.domain.size == dictionary.size()) DecodeIfSmall(*sum, &dictionary);
+}
+
+}  // namespace hushtally

@@ -1,0 +1,27 @@
+// Each target takes any bytes, and throws if a promise is broken.
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace hushtally {
+
+// Each call that a server takes, while joining is open.
+void FuzzCoordinator(std::string_view bytes);
+// A whole round at the server, with one message altered.
+void FuzzRound(std::string_view bytes);
+// A whole round at a client, with one reply altered.
+void FuzzClient(std::string_view bytes);
+// A plan, through its checks, the accountant and the encoder.
+void FuzzPlan(std::string_view bytes);
+void FuzzUnpack(std::string_view bytes);
+// A saved result or a stored sum, through its reader and the decoder.
+void FuzzResult(std::string_view bytes);
+
+inline const std::map<std::string, void (*)(std::string_view)> kFuzzTargets = {
+    {"coordinator", FuzzCoordinator}, {"round", FuzzRound},
+    {"client", FuzzClient},           {"plan", FuzzPlan},
+    {"unpack", FuzzUnpack},           {"result", FuzzResult}};
+
+}  // namespace hushtally
