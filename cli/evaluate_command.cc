@@ -9,6 +9,7 @@
 #include "cli/input_flags.h"
 #include "cli/output/atomic_file.h"
 #include "cli/output/csv.h"
+#include "cli/output/standard_output.h"
 #include "cli/output/visible_text.h"
 #include "cli/task_flags.h"
 #include "common/base/limits.h"
@@ -53,14 +54,15 @@ class EvaluateCommand : public Command {
     flags.Add("dictionary", "FILE", dictionary_, "Further items that a file's clients could hold");
     flags.Add("distinct", "S|auto", distinct_,
               "Size the sketches for S different items, or by a private first round");
-    flags.Add("delta", "D", task_.delta, "The delta of the mechanisms that need one");
+    flags.Add("delta", "D", task_.delta,
+              "The delta of the mechanisms that need one (default: 1e-5)");
     flags.Add("max-dropout", "F", task_.max_dropout,
-              "Add the noise that allows for this share of dropouts; nobody drops");
+              "Add the noise that allows for this share of dropouts; nobody drops (default: 0)");
     flags.Add("max-collusion", "F", task_.max_collusion,
-              "Add the noise that allows for this share of colluders");
+              "Add the noise that allows for this share of colluders (default: 0)");
     flags.Add("post-processing", "NAME", post_processing_,
-              "threshold, simplex (projection onto it) or none, for all mechanisms alike");
-    flags.Add("runs", "N", runs_, "Errors are means over this many runs");
+              "threshold (the default), simplex (projection onto it) or none, for all mechanisms");
+    flags.Add("runs", "N", runs_, "Errors are means over this many runs (default: 5)");
     flags.Add("out", "FILE.csv", out_, "Where to write the errors (required)");
     input_.Declare(flags);
   }
@@ -94,8 +96,7 @@ class EvaluateCommand : public Command {
       HT_RETURN_IF_ERROR(Measure(populations[i], *points[i], method, csv));
     }
     HT_RETURN_IF_ERROR(WriteAtomically(out_, csv));
-    PrintLegend(kinds);
-    return absl::OkStatus();
+    return Print(Legend(kinds));
   }
 
  private:
@@ -174,15 +175,16 @@ class EvaluateCommand : public Command {
     return absl::OkStatus();
   }
 
-  void PrintLegend(const std::vector<const MechanismKind*>& kinds) const {
-    std::cout << absl::StrFormat(
+  std::string Legend(const std::vector<const MechanismKind*>& kinds) const {
+    std::string legend = absl::StrFormat(
         "Errors are in counts (runs: %d, post-processing: %s). Upload bytes leave out keys and "
         "shares.\nNoise allows for %g%% dropouts and %g%% collusion, and delta is %g.\n"
         "Each guarantee is for replacing one client's item:\n",
         runs_, post_processing_, 100 * task_.max_dropout, 100 * task_.max_collusion, task_.delta);
     for (const MechanismKind* kind : kinds) {
-      std::cout << absl::StrFormat("  %-20s %s\n", kind->name, kind->guarantee);
+      absl::StrAppendFormat(&legend, "  %-20s %s\n", kind->name, kind->guarantee);
     }
+    return legend;
   }
 
   static Task WithoutAllowances() {

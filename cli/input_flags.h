@@ -15,7 +15,7 @@ class InputFlags {
  public:
   // --column, --dictionary-column and --input-encoding.
   void Declare(Flags& flags);
-  // Only --input-encoding, for a command that calls nothing but ReadValue.
+  // Only --input-encoding, for a command that reads no table.
   void DeclareEncoding(Flags& flags);
 
   // Canonical items in input order; at least one.

@@ -1,9 +1,9 @@
 #include <spdlog/spdlog.h>
 
-#include <iostream>
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
+#include "cli/output/standard_output.h"
 #include "cli/plan_report.h"
 #include "cli/task_flags.h"
 #include "common/plan/forecast.h"
@@ -31,8 +31,7 @@ class PlanCommand : public Command {
     if (!clients_) return Invalid("give --clients N: a plan depends on how many will join");
     HT_ASSIGN_OR_RETURN(const LoadedTask loaded, task_.Load(input_));
     HT_ASSIGN_OR_RETURN(const Plan plan, MakePlan(loaded.task, *clients_));
-    std::cout << (json_ ? PlanJson(plan).dump(2) + "\n" : ExplainPlan(loaded, plan)) << std::flush;
-    if (!std::cout) return absl::UnavailableError("could not write to standard output");
+    HT_RETURN_IF_ERROR(Print(json_ ? PlanJson(plan).dump(2) + "\n" : ExplainPlan(loaded, plan)));
     for (const std::string& warning : PlanWarnings(plan)) spdlog::warn("{}", warning);
     return absl::OkStatus();
   }

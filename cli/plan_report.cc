@@ -222,8 +222,7 @@ std::string ExplainTwoRounds(const LoadedTask& loaded, const Plan& first,
   const PrivacyCost cost = CostOf(parameters, ContextOf(first), first.delta);
   const Commitment& next = parameters.next;
   std::string text = absl::StrCat(
-      "Two rounds, which together spend ",
-      CostText({cost.epsilon + next.epsilon, cost.delta + next.delta}),
+      "Two rounds, which together spend ", CostText(WithCommitment(first, cost)),
       ".\n\nThe first round counts the different items.\n",
       Labelled("Encoding", DescribeEncoding(first)), Labelled("Privacy", ExplainPrivacy(first)),
       Labelled("Traffic", ExplainTraffic(first, nullptr)), LabelledRefusal(first),

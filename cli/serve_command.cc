@@ -33,7 +33,7 @@ class ServeCommand final : public Command {
     task_.Declare(flags);
     input_.Declare(flags);
     flags.Section("Rounds");
-    flags.Add("clients", "N", clients_, "Joining closes at this many clients");
+    flags.Add("clients", "N", clients_, "Joining closes at this many clients (required)");
     flags.Add("min-clients", "N", min_clients_, "Or at the join timeout, if this many have come");
     flags.Add("join-timeout", "SECONDS", join_timeout_, "How long joining lasts (default 300)");
     flags.Add("step-timeout", "SECONDS", step_timeout_, "How long a later step lasts (default 30)");

@@ -29,11 +29,12 @@ void TaskFlags::Declare(Flags& flags) {
   flags.Section("Privacy (give --epsilon or --exact)");
   flags.Add("epsilon", "E", task_.epsilon, "Differentially private counts; less is more private");
   flags.AddSwitch("exact", exact_, "Counts without noise, which hide only who holds each item");
-  flags.Add("delta", "D", task_.delta, "The delta of differential privacy");
+  flags.Add("delta", "D", task_.delta, "The delta of differential privacy (default 1e-5)");
   flags.Add("max-dropout", "F", task_.max_dropout,
-            "The share of clients that may vanish; if more fail to upload, the round aborts");
+            "The share of clients that may vanish; if more fail to upload, the round aborts "
+            "(default 0.1)");
   flags.Add("max-collusion", "F", task_.max_collusion,
-            "The share of clients that may side with the server");
+            "The share of clients that may side with the server (default 0.05)");
 
   flags.Section("What to count (give one of the first three)");
   flags.Add("dictionary", "FILE", dictionary_, "The items to count, one a line");
@@ -43,7 +44,7 @@ void TaskFlags::Declare(Flags& flags) {
 
   flags.Section("Encoding");
   flags.Add("encoding", "NAME", encoding_,
-            "auto, mean-sketch, count-sketch, one-hot or power-sums");
+            "auto (the default), mean-sketch, count-sketch, one-hot or power-sums");
   flags.Add("distinct", "S|auto", distinct_,
             "The clients hold at most S different items; auto finds out privately first");
   flags.Add("max-vector-bytes", "B", task_.max_vector_bytes, "A cap on the masked vector");

@@ -174,7 +174,6 @@ Task SecondRoundTask(const Task& task, const Plan& first, uint32_t distinct) {
   second.delta = promised.delta;
   second.find_distinct = false;
   second.distinct = distinct;
-  if (second.encoding == Encoding::kDistinctSketch) second.encoding.reset();
   second.max_vector_bytes =
       std::min(promised.max_vector_bytes, PrivateByteCap(second, first.cohort.clients));
   return second;

@@ -59,7 +59,7 @@ absl::Status CheckPrivateTask(const Task& task) {
   if (task.encoding == Encoding::kOneHot && task.find_distinct) {
     return Invalid("--distinct auto spends epsilon to size a sketch, and one-hot is none");
   }
-  if (task.encoding == Encoding::kDistinctSketch && !task.find_distinct) {
+  if (task.encoding == Encoding::kDistinctSketch) {
     return Invalid("distinct-sketch is only the first round of --distinct auto");
   }
   if (task.distinct && task.find_distinct) {
