@@ -77,7 +77,8 @@ void ApplyEnvironment(CLI::App& command) {
 // subcommand alone, and wins. A key that nothing takes is a slip that could cost privacy.
 void ApplyConfig(CLI::App& app, CLI::App& command, const std::string& path) {
   std::vector<CLI::ConfigItem> items = CLI::ConfigTOML().from_file(path);
-  std::ranges::stable_partition(items, [](const auto& item) { return !item.parents.empty(); });
+  std::stable_partition(items.begin(), items.end(),
+                        [](const auto& item) { return !item.parents.empty(); });
   for (const CLI::ConfigItem& item : items) {
     if (item.name == "++" || item.name == "--") continue;  // CLI11's marks around a section.
     const std::string flag = "--" + absl::StrReplaceAll(item.name, {{"_", "-"}});

@@ -83,7 +83,7 @@ class ServeCommand final : public Command {
     if (require_token_) HT_RETURN_IF_ERROR(OpenTokens());
     HT_ASSIGN_OR_RETURN(const auto server, RpcServer::Start(*coordinator, listening_));
     spdlog::info("listening on {}", server->address().ToString());
-    const absl::Status outcome = coordinator->Run(stop.token());
+    absl::Status outcome = coordinator->Run(stop.token());
     if (!publisher.failure().ok()) return publisher.failure();
     if (outcome.ok() && stop.token().stop_requested()) spdlog::info("stopped");
     return outcome;

@@ -20,6 +20,7 @@ struct SketchHash {
   // 1 where count-sketch negates the item, else 0.
   uint32_t SignBit(uint32_t row) const { return static_cast<uint32_t>(Mixed(row) >> 63); }
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the 0 of a generated comparison for a pointer.
   auto operator<=>(const SketchHash&) const = default;
 
  private:

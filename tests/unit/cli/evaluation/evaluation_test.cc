@@ -121,7 +121,7 @@ TEST(Population, SyntheticDataFollowsItsLaw) {
   const std::vector<uint32_t> zipf = Population::Zipf(4).Draw(100'000, random);
   const std::vector<uint32_t> geometric = Population::Geometric(1000).Draw(100'000, random);
   for (int item = 0; item < 4; ++item) {
-    EXPECT_NEAR(zipf[item], 48'000 / (item + 1), 700);
+    EXPECT_NEAR(zipf[item], 48'000.0 / (item + 1), 700);
     EXPECT_NEAR(geometric[item], 20'000 * std::pow(0.8, item), 600);
   }
 }

@@ -82,6 +82,7 @@ TEST_F(LedgerTest, LeavesANewerFormatAlone) {
 TEST_F(LedgerTest, RivalsCannotOverspend) {
   std::atomic<int> granted = 0;
   std::vector<std::jthread> rivals;
+  rivals.reserve(8);
   for (int i = 0; i < 8; ++i) {
     rivals.emplace_back([&] {
       const auto ledger = Must(Open({20, 0}));

@@ -13,6 +13,7 @@ using enum StoreAccess;
 // An exact round of 30 clients, who all hold the first of `items` words.
 Tally TallyOf(int items) {
   std::vector<std::string> words;
+  words.reserve(items);
   for (int i = 0; i < items; ++i) words.push_back(absl::StrCat("word", i));
   Tally tally;
   tally.dictionary = std::make_shared<const Dictionary>(Must(Dictionary::FromItems(words)));
