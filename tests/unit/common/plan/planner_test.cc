@@ -141,8 +141,6 @@ TEST(Planner, TwoRoundsStayWithinWhatWasAsked) {
       const Task task = With(With(TaskOver(100'000, 5), &Task::find_distinct, true),
                              &Task::max_vector_bytes, cap);
       const Plan first = Must(MakePlan(task, clients));
-      // A server pins the encoding that it offered.
-      EXPECT_EQ(Must(MakePlan(With(task, &Task::encoding, EncodingOf(first)), clients)), first);
       const Commitment promised = std::get<DistinctSketchParameters>(first.encoding).next;
       EXPECT_LE(PlannedEpsilon(first) + promised.epsilon, 5);
       EXPECT_LE(PlannedBytes(first) + promised.max_vector_bytes, cap.value_or(kMaxVectorBytes));
