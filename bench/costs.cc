@@ -1,14 +1,14 @@
 // The CPU time of the protocol's parts, with no network, as JSON in microseconds. bench/speed.py
 // turns these into ratios. What is compared is timed in alternation, so that both see one machine.
 #include <openssl/evp.h>
+#include <poll.h>
 #include <sodium.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <ctime>
-#include <future>
 #include <iostream>
 #include <nlohmann/json.hpp>
-#include <thread>
 
 #include "client/session.h"
 #include "common/plan/planner.h"
@@ -55,20 +55,17 @@ double FloorOf(uint32_t neighbours) {
   });
 }
 
-// With every core at work, as in a simulation: cores that share a unit slow each other down.
-double BusyFloorOf(uint32_t neighbours) {
-  constexpr int kClients = 200;
-  std::vector<std::future<double>> cores(std::thread::hardware_concurrency());
-  for (auto& core : cores) {
-    core = std::async(std::launch::async, [neighbours] {
-      double total = 0;
-      for (int client = 0; client < kClients; ++client) total += FloorOf(neighbours);
-      return total / kClients;
-    });
-  }
-  double mean = 0;
-  for (auto& core : cores) mean += core.get() / static_cast<double>(cores.size());
-  return mean;
+// Sampled five times a second until standard input ends. A core's speed changes with what the
+// others do, so the floor of another process has to be measured while that runs.
+double SampledFloorOf(uint32_t neighbours) {
+  double total = 0;
+  int samples = 0;
+  pollfd input{.fd = STDIN_FILENO, .events = POLLIN, .revents = 0};
+  do {
+    total += FloorOf(neighbours);
+    ++samples;
+  } while (poll(&input, 1, 200) == 0);
+  return total / samples;
 }
 
 // A fresh key for each mask, against one endless stream into a buffer that stays in the cache.
@@ -224,7 +221,7 @@ int main(int argc, char** argv) {
   if (part == "masks") {
     std::cout << hushtally::MaskCosts();
   } else if (part == "floor") {
-    std::cout << nlohmann::json{{"floor", hushtally::BusyFloorOf(static_cast<uint32_t>(size))}};
+    std::cout << nlohmann::json{{"floor", hushtally::SampledFloorOf(static_cast<uint32_t>(size))}};
   } else if (part == "client") {
     std::cout << hushtally::ClientCosts(size);
   } else if (part == "small-round") {

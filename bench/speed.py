@@ -66,8 +66,16 @@ def figures(*command: object) -> Any:
     return json.loads(done.stdout)
 
 
-def floor_seconds(neighbours: int) -> float:
-    return float(figures(BIN / "costs", "floor", neighbours)["floor"]) / 1e6
+class Floor:
+    """Times one client's key agreements again and again, beside whatever else runs."""
+
+    def __init__(self, neighbours: int) -> None:
+        self._child = subprocess.Popen(
+            [BIN / "costs", "floor", str(neighbours)], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
+
+    def seconds(self) -> float:
+        return float(json.loads(self._child.communicate()[0])["floor"]) / 1e6
 
 
 def serve(*flags: object) -> tuple[Run, str]:
@@ -99,9 +107,9 @@ def client() -> None:
 def simulation() -> None:
     clients = 10_000
     plan = figures(BIN / "hushtally", "plan", *TASK, "--clients", clients, "--json")
-    before = floor_seconds(plan["neighbours"])
+    sampler = Floor(plan["neighbours"])
     used, _ = simulate(clients, *TASK, "--dropout", 0.1)
-    floor = clients * (before + floor_seconds(plan["neighbours"])) / 2
+    floor = clients * sampler.seconds()
     print(f"simulation: {used.cpu / floor:.2f} times the floor of {floor:.0f} s in CPU", end=", ")
     print(f"{used.cpu / used.wall:.2f} cores busy, {used.wall:.0f} s, {used.peak_mib:.0f} MiB")
 
@@ -109,11 +117,11 @@ def simulation() -> None:
 def served_round(clients: int, width: int) -> float:
     """The CPU time a client, both sides together, in key agreements."""
     sketch = ["--encoding", "mean-sketch", "--rows", 16, "--width", width]
-    before = floor_seconds(50)
+    sampler = Floor(50)
     server, address = serve(*TASK, *sketch, "--clients", clients, "--max-connections", 32)
     crowd = Run([BIN / "crowd", address, clients, 16, ITEMS])
     crowd_used, server_used = crowd.finish(), server.finish()
-    operation = (before + floor_seconds(50)) / 2 / 102
+    operation = sampler.seconds() / 102
     each = (crowd_used.cpu + server_used.cpu) / clients
     print(f"  {clients:,} clients, {16 * width:,} cells: {1e3 * each:.1f} ms a client", end=", ")
     print(f"of which the server {1e3 * server_used.cpu / clients:.2f} ms", end="; ")
