@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -84,10 +84,10 @@ def serve(*flags: object) -> tuple[Run, str]:
     return server, server.wait_for(r"listening on (\S+)")
 
 
-def simulate(clients: int, *flags: object) -> tuple[Usage, Any]:
+def simulate(lines: Words, *flags: object) -> tuple[Usage, Any]:
     with tempfile.TemporaryDirectory() as folder:
         items, out = Path(folder, "items.txt"), Path(folder, "result.json")
-        items.write_text("".join(f"{i % ITEMS}\n" for i in range(clients)))
+        items.write_text("".join(f"{line}\n" for line in lines))
         run = Run([BIN / "hushtally", "simulate", *flags, "--items", items, "--out", out])
         return run.finish(), json.loads(out.read_text())
 
@@ -108,7 +108,7 @@ def simulation() -> None:
     clients = 10_000
     plan = figures(BIN / "hushtally", "plan", *TASK, "--clients", clients, "--json")
     sampler = Floor(plan["neighbours"])
-    used, _ = simulate(clients, *TASK, "--dropout", 0.1)
+    used, _ = simulate([i % ITEMS for i in range(clients)], *TASK, "--dropout", 0.1)
     floor = clients * sampler.seconds()
     print(f"simulation: {used.cpu / floor:.2f} times the floor of {floor:.0f} s in CPU", end=", ")
     print(f"{used.cpu / used.wall:.2f} cores busy, {used.wall:.0f} s, {used.peak_mib:.0f} MiB")
@@ -132,8 +132,25 @@ def served_round(clients: int, width: int) -> float:
 def scale() -> None:
     print("scale:")
     small, large = served_round(5_000, 512), served_round(50_000, 512)
-    served_round(5_000, 8_192)
     print(f"  from 5,000 to 50,000, CPU a client grows {large / small:.2f} times")
+
+
+def width() -> None:
+    print("width:")
+    served_round(5_000, 8_192)
+
+
+def words() -> None:
+    if "HUSHTALLY_DATA_DIR" not in os.environ:
+        print("words: skipped, as HUSHTALLY_DATA_DIR is unset")
+        return
+    folder = Path(os.environ["HUSHTALLY_DATA_DIR"], "english-words")
+    items = (folder / "items.txt").read_text().splitlines()[:10_000]
+    flags = ["--epsilon", 1, "--dictionary", folder / "dictionary.txt", "--dropout", 0.1]
+    used, result = simulate(items, *flags)
+    sent = result["simulation"]
+    print(f"words: {used.wall:.0f} s, {used.peak_mib:.0f} MiB", end=", ")
+    print(f"{sent['bytes_up']:,.0f} bytes up and {sent['bytes_down']:,.0f} down a client")
 
 
 def endurance() -> None:
@@ -178,7 +195,7 @@ def prio() -> None:
 
 
 def main() -> None:
-    parts: list[Callable[[], None]] = [masks, client, simulation, scale, endurance, flower, prio]
+    parts = [masks, client, simulation, words, scale, width, endurance, flower, prio]
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(by_name))

@@ -72,6 +72,9 @@ void SetLimits(const Coordinator& coordinator, grpc::ServerBuilder& builder) {
   set(GRPC_ARG_MAX_CONNECTION_AGE_MS, kOldConnection.count());
   set(GRPC_ARG_MAX_CONNECTION_AGE_GRACE_MS, kOldConnection.count());
   set(GRPC_ARG_ENABLE_CHANNELZ, 0);
+  // The coordinator bounds how long a call is held. In Debian's gRPC, a timer for each as well
+  // would cost time that grows with their number.
+  set(GRPC_ARG_ENABLE_DEADLINE_CHECKS, 0);
 }
 
 }  // namespace
