@@ -97,14 +97,20 @@ nlohmann::json MaskCosts() {
           {"raw_aes", encrypting / (kBatches * kMasks)}};
 }
 
+struct CostAndFloor {
+  double cost = 0;
+  double floor = 0;
+};
+
 // A client's work depends on its plan and its neighbours alone, so one clique stands for a cohort.
-double CliqueCost(const Plan& plan, Random& random) {
+CostAndFloor CliqueCost(const Plan& plan, Random& random) {
   const size_t slots = plan.graph.neighbours;
   const auto neighbour = [slots](size_t i, size_t slot) { return (i + 1 + slot) % (slots + 1); };
   std::vector<Session> clients;
   std::vector<v1::JoinRequest> joins;
   std::vector<v1::ShareRequest> shares;
   clients.reserve(slots + 1);
+  double floors = 0;
   double total = Microseconds([&] {
     for (size_t i = 0; i <= slots; ++i) {
       joins.push_back(Sent<v1::JoinRequest>(clients.emplace_back(plan.round_id, random).Join()));
@@ -119,6 +125,7 @@ double CliqueCost(const Plan& plan, Random& random) {
     total += Microseconds([&] {
       shares.push_back(Sent(clients[i].DealShares(plan, Sent<v1::Roster>(roster), random)));
     });
+    floors += FloorOf(plan.graph.neighbours) / 2;
   }
   for (size_t i = 0; i <= slots; ++i) {
     v1::Inbox inbox;
@@ -133,13 +140,15 @@ double CliqueCost(const Plan& plan, Random& random) {
       Sent(clients[i].Upload(Sent<v1::Inbox>(inbox), Encode(plan, nullptr, "7", random)));
       Sent(clients[i].Unmask(Sent<v1::Survivors>(survivors)));
     });
+    floors += FloorOf(plan.graph.neighbours) / 2;
   }
-  return total / static_cast<double>(slots + 1);
+  const auto count = static_cast<double>(slots + 1);
+  return {total / count, floors / count};
 }
 
 // In the default round of 10,000 clients at epsilon 1.
 nlohmann::json ClientCosts(uint64_t domain_size) {
-  constexpr int kRuns = 20;
+  constexpr int kRuns = 10;
   Task task;
   task.domain = Domain::Integers(domain_size);
   task.epsilon = 1;
@@ -148,8 +157,9 @@ nlohmann::json ClientCosts(uint64_t domain_size) {
   double client = 0;
   double floor = 0;
   for (int run = 0; run < kRuns; ++run) {
-    client += CliqueCost(plan, random);
-    for (int i = 0; i < kRuns; ++i) floor += FloorOf(plan.graph.neighbours) / kRuns;
+    const CostAndFloor clique = CliqueCost(plan, random);
+    client += clique.cost;
+    floor += clique.floor;
   }
   const double check = Microseconds([&plan] {
     Require(CheckPlan(plan));

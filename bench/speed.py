@@ -120,8 +120,9 @@ def served_round(clients: int, width: int) -> float:
     sampler = Floor(50)
     server, address = serve(*TASK, *sketch, "--clients", clients, "--max-connections", 32)
     crowd = Run([BIN / "crowd", address, clients, 16, ITEMS])
-    crowd_used, server_used = crowd.finish(), server.finish()
+    crowd_used = crowd.finish()
     operation = sampler.seconds() / 102
+    server_used = server.finish()
     each = (crowd_used.cpu + server_used.cpu) / clients
     print(f"  {clients:,} clients, {16 * width:,} cells: {1e3 * each:.1f} ms a client", end=", ")
     print(f"of which the server {1e3 * server_used.cpu / clients:.2f} ms", end="; ")

@@ -13,6 +13,8 @@ namespace {
 constexpr size_t kRoundsKept = 8;
 // Clients of an aborted round lose little by not hearing why, and many of them may be dead.
 constexpr std::chrono::seconds kLingerAfterAbort{2};
+// A client tries only once to say that it has heard, so a long step timeout must not be waited out.
+constexpr std::chrono::milliseconds kLongestLinger = std::chrono::seconds(30);
 
 }  // namespace
 
@@ -46,7 +48,8 @@ absl::Status Coordinator::Run(const std::stop_token& stop) {
     const bool fatal = !verdict.ok() && !absl::IsAborted(verdict);
     if (fatal || (!verdict.ok() && !endless)) result = verdict;
     if (last && service_.linger) {
-      round->Linger(verdict.ok() ? service_.step_timeout : kLingerAfterAbort, stop);
+      round->Linger(
+          verdict.ok() ? std::min(service_.step_timeout, kLongestLinger) : kLingerAfterAbort, stop);
     }
     if (fatal || stop.stop_requested()) break;
   }
