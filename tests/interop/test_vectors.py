@@ -39,7 +39,7 @@ def test_dictionary_and_encodings():
         item = items.locate(row["item"], plan.domain, listed, encoding.cuts)
         # Over several draws, so that the distinct sketch's random bit shows.
         draws = [
-            encoding.encode(item) for _ in range(32 if plan.HasField("distinct_sketch") else 1)
+            encoding.encode([item]) for _ in range(32 if plan.HasField("distinct_sketch") else 1)
         ]
         assert [max(cell) % encoding.modulus for cell in zip(*draws, strict=True)] == row["cells"]
         assert encoding.modulus == row["modulus"]
@@ -97,6 +97,6 @@ def test_pair():
     assert shares.unseal(given.sealed_share, receiving) == secrets
 
     encoding = plans.encoding_of(plan)
-    cells = encoding.encode(items.locate(row["item"], plan.domain, None))
+    cells = encoding.encode([items.locate(row["item"], plan.domain, None)])
     masks = [(given.self_mask_key, 1), pair]
     assert vectors.upload(cells, encoding.modulus, masks) == given.masked_vector

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 from google.protobuf.message import DecodeError  # type: ignore[import]
 
+from . import bins
 from .collection_keys import digest
 from .errors import Refused, require
-from .items import Item
+from .items import Item, one_hot_cells
 from .messages import Message, parse
 from .prefixes import PrefixRows
 from .sketches import bucket_of, mixed_words
@@ -35,10 +36,14 @@ def spell(plan: Message) -> bytes:
     if plan.domain.HasField("dictionary"):
         named = plan.domain.dictionary
         domain = _bytes(0x0A, _bytes(0x0A, named.digest) + _number(0x10, named.size))
+    domain += _number(0x20, int(plan.domain.fold_case))
+    if plan.domain.HasField("bins"):
+        edges = (_bytes(0x0A, edge.encode()) for edge in plan.domain.bins.edges)
+        domain += _bytes(0x2A, b"".join(edges))
     fields = [
         _bytes(0x0A, plan.name.encode()),
         _bytes(0x12, plan.batch_id),
-        _bytes(0x1A, domain + _number(0x20, int(plan.domain.fold_case))),
+        _bytes(0x1A, domain),
         _number(0x20, plan.clients),
         _number(0x28, plan.max_items),
         *(_bytes(0x32, holder) for holder in plan.holders),
@@ -97,7 +102,7 @@ class Batch:
         self.cuts: bool = plan.HasField("prefix_sketch")
         self.needs_dictionary: bool = plan.domain.HasField("dictionary") and not self.is_sketch
         self.rows: int = 1
-        self.width: int = plan.domain.integers or plan.domain.dictionary.size + 1
+        self.width = one_hot_cells(plan.domain)
         if self.is_sketch:
             self.rows, self.width = plan.row_sketch.rows, plan.row_sketch.width
             require(1 <= self.rows <= 64, "the rows are out of range")
@@ -121,7 +126,8 @@ class Batch:
         require(
             1 <= domain.integers <= 2**60
             or (1 <= domain.dictionary.size <= 2**60 and len(domain.dictionary.digest) == 32)
-            or (domain.max_item_bytes and plan.HasField("prefix_sketch")),
+            or (domain.max_item_bytes and plan.HasField("prefix_sketch"))
+            or (bins.are_sound(domain.bins.edges) and plan.HasField("one_hot")),
             "the domain is out of range",
         )
         require(1 <= plan.clients <= 15_000_000, "the clients are out of range")

@@ -9,7 +9,7 @@ from . import items
 from .collection_keys import digest
 from .collection_plans import Batch
 from .collection_reports import VERSION, BatchPolicy, Offer
-from .errors import BadItem, NotCounted, Refused, Stop, require
+from .errors import NotCounted, Refused, Stop, require
 from .messages import Message, make, parse
 
 _TRANSIENT = {"UNAVAILABLE", "DEADLINE_EXCEEDED", "RESOURCE_EXHAUSTED"}
@@ -27,9 +27,9 @@ class Reporter:
         self._address, self._policy, self._token = address, policy, token
         self._deadline = time.monotonic() + timeout
 
-    def submit(self, text: str) -> Message:
+    def submit(self, *texts: str) -> Message:
         """Returns the report once it is stored, and raises a Stop otherwise."""
-        offer, x = self.prepare(text)
+        offer, x = self.prepare(*texts)
         report = offer.report(x, secrets.token_bytes(32), secrets.token_bytes(32))
         self.send(report)
         return report
@@ -38,19 +38,19 @@ class Reporter:
         request = make("OfferRequest", protocol_version=VERSION, token=self._token)
         return self._call("GetOffer", request, "BatchOffer")
 
-    def prepare(self, text: str) -> tuple[Offer, list[int]]:
-        """An offer within the policy, and the item's cells under it."""
+    def prepare(self, *texts: str) -> tuple[Offer, list[int]]:
+        """An offer within the policy, and the picks' cells under it."""
         while True:
             offer = self._policy.admit(self.fetch_offer())
             batch = offer.batch
             try:
                 dictionary = self._dictionary(batch) if batch.needs_dictionary else None
-                item = items.locate(text, batch.plan.domain, dictionary, batch.cuts)
-                return offer, batch.encode([item])
-            except BadItem:
-                return offer, batch.encode([])
             except _BatchGone:
                 continue
+            held = items.different(
+                texts, batch.plan.domain, dictionary, batch.cuts, sets_aside=True
+            )
+            return offer, batch.encode(items.pick(held, batch.plan.max_items))
 
     def send(self, report: Message) -> None:
         request = make("Report", token=self._token)

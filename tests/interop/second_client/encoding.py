@@ -1,6 +1,7 @@
 """What the rest of the client needs of an encoding."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 from .items import Item
 from .messages import Message
@@ -13,6 +14,7 @@ class Encoding(ABC):
     modulus: int
     needs_dictionary = False
     cuts = False
+    max_items = 1
 
     def __init__(self, plan: Message) -> None:
         self.plan = plan
@@ -23,5 +25,5 @@ class Encoding(ABC):
         """Upper bounds on epsilon and delta. Exact counts have an infinite epsilon."""
 
     @abstractmethod
-    def encode(self, item: Item) -> list[int]:
-        """The cells with this client's noise, not yet reduced by the modulus."""
+    def encode(self, picks: Sequence[Item]) -> list[int]:
+        """The cells of 0 to `max_items` items with this client's noise, not yet reduced."""

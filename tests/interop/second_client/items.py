@@ -1,12 +1,15 @@
 """docs/protocol.md, "Items"."""
 
+import secrets
 import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .bins import bin_of
 from .errors import BadItem, require
 from .keys import digest, number
 from .messages import Message
+from .prefixes import cut
 
 MAX_BYTES = 4096
 # str.strip() would take U+001C to U+001F as well, which are not White_Space.
@@ -61,6 +64,44 @@ def locate(
     item = canonical(text, domain, cuts)
     if domain.integers:
         return Item(item, int(item))
+    if domain.HasField("bins"):
+        place = bin_of(item.decode(), domain.bins.edges)
+        if place is None:
+            raise BadItem("the item is not a number")
+        return Item(item, place)
     if dictionary is None:
         return Item(item, None)
     return Item(item, dictionary.index(item) if item in dictionary else len(dictionary))
+
+
+def one_hot_cells(domain: Message) -> int:
+    if domain.HasField("bins"):
+        return len(domain.bins.edges) + 1
+    return int(domain.integers or domain.dictionary.size + 1)
+
+
+def different(
+    texts: Sequence[str],
+    domain: Message,
+    dictionary: Sequence[bytes] | None,
+    cuts: bool,
+    sets_aside: bool,
+) -> list[Item]:
+    """Each item once. Unless `sets_aside`, one that the domain cannot hold raises BadItem."""
+    found: dict[object, Item] = {}
+    for text in texts:
+        try:
+            item = locate(text, domain, dictionary, cuts)
+        except BadItem:
+            if sets_aside:
+                continue
+            raise
+        if domain.HasField("bins"):
+            found[item.place] = item
+        else:
+            found[cut(item.text, domain.max_item_bytes) if cuts else item.text] = item
+    return list(found.values())
+
+
+def pick(held: Sequence[Item], most: int) -> list[Item]:
+    return secrets.SystemRandom().sample(held, min(most, len(held)))

@@ -15,8 +15,8 @@ VERSION = 1
 class Participant:
     """Each method answers one step, and may be called once, in this order."""
 
-    def __init__(self, offer: Message, item: Item, policy: Policy) -> None:
-        self._offer, self._item, self._policy = offer, item, policy
+    def __init__(self, offer: Message, picks: Sequence[Item], policy: Policy) -> None:
+        self._offer, self._picks, self._policy = offer, picks, policy
         self._masking = keys.KeyPair.of(token_bytes(32))
         self._sealing = keys.KeyPair.of(token_bytes(32))
         self._seed = token_bytes(32)
@@ -38,7 +38,8 @@ class Participant:
         self.plan = plan = parse("Plan", roster.plan)
         require(
             (plan.round_id, plan.domain) == (offered.round_id, offered.domain)
-            and plan.WhichOneof("encoding") == offered.WhichOneof("encoding"),
+            and plan.WhichOneof("encoding") == offered.WhichOneof("encoding")
+            and plan.one_hot_of_several.max_items == offered.one_hot_of_several.max_items,
             "the plan is not the one offered",
         )
         self._encoding = self._policy.admit(plan)
@@ -80,7 +81,7 @@ class Participant:
             require(slot < self.plan.neighbours, "there is no such neighbour")
             self._shared[slot], self._held[slot] = False, None
         self._require_enough_shares()
-        cells, modulus = self._encoding.encode(self._item), self._encoding.modulus
+        cells, modulus = self._encoding.encode(self._picks), self._encoding.modulus
         pairs = zip(self._pair_masks, self._shared, strict=True)
         masks = [(key, sign * shared) for (key, sign), shared in pairs]
         own = (keys.self_mask_key(self._seed, self._context), 1)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
+from . import bins
 from .encoding import Encoding
 from .errors import require
 from .items import MAX_BYTES
@@ -19,6 +20,7 @@ _ENCODINGS: dict[str, Callable[[Message], Encoding]] = {
     "count_sketch": Sketch,
     "prefix_sketch": PrefixSketch,
     "one_hot": OneHot,
+    "one_hot_of_several": OneHot,
     "power_sums": PowerSums,
     "distinct_sketch": DistinctSketch,
 }
@@ -51,11 +53,14 @@ def encoding_of(plan: Message) -> Encoding:
     require(
         1 <= domain.integers <= 2**60
         or 1 <= domain.max_item_bytes <= MAX_BYTES
-        or (domain.dictionary.size and len(domain.dictionary.digest) == 32),
+        or (domain.dictionary.size and len(domain.dictionary.digest) == 32)
+        or bins.are_sound(domain.bins.edges),
         "the domain is out of range",
     )
     require(plan.WhichOneof("encoding"), "the encoding is unknown")
-    encoding = _ENCODINGS[plan.WhichOneof("encoding")](plan)
+    kind = _ENCODINGS[plan.WhichOneof("encoding")]
+    require(kind is OneHot or not domain.HasField("bins"), "bins need one-hot")
+    encoding = kind(plan)
     require(
         encoding.cells <= 2**22 and upload_bytes(encoding.cells, encoding.modulus) <= 2**24,
         "the vector is too large",

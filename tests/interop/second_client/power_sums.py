@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections.abc import Sequence
 
 from .encoding import Encoding
 from .errors import require
@@ -35,6 +36,9 @@ class PowerSums(Encoding):
         size = plan.domain.integers or plan.domain.dictionary.size or 2**60
         require(max(2, plan.clients, size) < p < 2**61 and _is_prime(p), "the prime is unfit")
         require(1 <= self._capacity <= min(plan.clients, size), "the capacity is out of range")
+        self._no_item_has_tags = not (
+            plan.domain.HasField("dictionary") and self._capacity == min(plan.clients, size)
+        )
         self._powers: int = min(plan.clients, 2 * self._capacity)
         longest: int = plan.domain.max_item_bytes
         self._limbs = 8 * longest // 60 + 1 if longest else 0
@@ -49,14 +53,14 @@ class PowerSums(Encoding):
         unlisted = not self.plan.domain.integers and item.place == self.plan.domain.dictionary.size
         return 0 if unlisted else item.place + 1
 
-    def encode(self, item: Item) -> list[int]:
-        x = self._point(item)
+    def encode(self, picks: Sequence[Item]) -> list[int]:
+        x, text = (self._point(picks[0]), picks[0].text) if picks else (0, b"")
         powers = [pow(x, j + 1, self.modulus) for j in range(self._powers)]
         cells = list(powers)
         for i in range(self._limbs):
-            y = (number(item.text + b"\1") >> 60 * i) % 2**60
+            y = (number(text + b"\1") >> 60 * i) % 2**60
             cells += [y * power for power in powers[: self._capacity]]
         for i in range(cells_for_40_bits(self.modulus)):
             tag = digest("power-sum-tag", self.plan.round_id + struct.pack("<QI", x, i))
-            cells.append(number(tag[:16]))
+            cells.append(number(tag[:16]) if picks or self._no_item_has_tags else 0)
         return cells

@@ -1,7 +1,9 @@
 """Takes a participant through a round over plain-text gRPC, so on loopback only."""
 
 import contextlib
+import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import grpc
@@ -37,24 +39,25 @@ class Session:
         self._hold = 0.0
         self._uploaded = False
 
-    def submit(self, text: str) -> None:
-        """Returns if the item was counted, and raises a Stop otherwise."""
+    def submit(self, *texts: str) -> None:
+        """Returns if the client was counted, and raises a Stop otherwise."""
         with self._channel:
             request, earlier = make("DescribeRequest", protocol_version=VERSION), None
             while True:
                 offer = self._call("Describe", request, "Offer")
                 domain = offer.plan.domain
                 same = earlier is None or domain == earlier
-                require(same or domain.HasField("dictionary"), "the domain has changed")
+                harmless = domain.HasField("dictionary") or not texts
+                require(same or harmless, "the domain has changed")
                 earlier = domain
                 try:
-                    return self._take_part(offer, text)
+                    return self._take_part(offer, texts)
                 except _RoundGone:
                     if self._uploaded:
                         raise
 
-    def _take_part(self, offer: Message, text: str) -> None:
-        first, outcome = self._round(offer, text, self._policy, b"")
+    def _take_part(self, offer: Message, texts: Sequence[str]) -> None:
+        first, outcome = self._round(offer, texts, self._policy, b"")
         if not first.plan.HasField("distinct_sketch"):
             return
         second, limits = outcome.next.plan, first.plan.distinct_sketch
@@ -70,10 +73,10 @@ class Session:
             min_colluders=first.plan.max_colluders,
             allow_exact=False,
         )
-        self._round(outcome.next, text, policy, first.seat.handle)
+        self._round(outcome.next, texts, policy, first.seat.handle)
 
     def _round(
-        self, offer: Message, text: str, policy: Policy, previous_handle: bytes
+        self, offer: Message, texts: Sequence[str], policy: Policy, previous_handle: bytes
     ) -> tuple[Participant, Message]:
         require(offer.protocol_version == VERSION, "the server has another protocol version")
         self._hold = offer.hold_ms / 1000
@@ -81,7 +84,11 @@ class Session:
         encoding = policy.admit(offer.plan)
         if encoding.needs_dictionary and domain.HasField("dictionary"):
             dictionary = self._dictionary(domain.dictionary)
-        me = Participant(offer, items.locate(text, domain, dictionary, encoding.cuts), policy)
+        held = items.different(texts, domain, dictionary, encoding.cuts, sets_aside=False)
+        if not held and math.isinf(encoding.cost()[0]) and not offer.takes_no_item:
+            require(domain.HasField("dictionary"), "the round takes no client without an item")
+            held = [items.Item(b"", domain.dictionary.size)]
+        me = Participant(offer, items.pick(held, encoding.max_items), policy)
         try:
             roster = self._step("Join", me.join(self._token, previous_handle), "roster")
             inbox = self._step("Share", me.share(roster), "inbox")

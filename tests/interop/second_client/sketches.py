@@ -2,6 +2,7 @@
 
 import secrets
 from abc import abstractmethod
+from collections.abc import Sequence
 
 from nacl import bindings
 
@@ -51,17 +52,23 @@ class _Coins(Encoding):
     def _places(self, item: Item) -> list[tuple[int, int]]:
         """Each row's bucket and sign."""
 
-    def _inputs(self, item: Item) -> list[int]:
+    def _random_places(self) -> list[tuple[int, int]]:
+        signs = 2 if self._signed else 1
+        return [
+            (secrets.randbelow(self._width), secrets.randbelow(signs)) for _ in range(self._rows)
+        ]
+
+    def _inputs(self, places: list[tuple[int, int]]) -> list[int]:
         """For each cell, +1 if its coins are high and -1 if they are low."""
         return [
             -1 if (sign + (bucket & c).bit_count()) % 2 else 1
-            for bucket, sign in self._places(item)
+            for bucket, sign in places
             for c in range(0 if self._signed else 1, self._width)
         ]
 
-    def encode(self, item: Item) -> list[int]:
+    def encode(self, picks: Sequence[Item]) -> list[int]:
         cells = []
-        for value in self._inputs(item):
+        for value in self._inputs(self._places(picks[0]) if picks else self._random_places()):
             chance = 2**31 + value * self._theta
             draws = memoryview(secrets.token_bytes(4 * self._trials)).cast("I")
             cells.append(sum(draw < chance for draw in draws))

@@ -1,11 +1,12 @@
 """docs/small-domains.md."""
 
 import math
+from collections.abc import Sequence
 from secrets import randbelow
 
 from .encoding import Encoding
 from .errors import require
-from .items import Item
+from .items import Item, one_hot_cells
 from .keys import digest, number
 from .messages import Message
 
@@ -16,8 +17,11 @@ class OneHot(Encoding):
     def __init__(self, plan: Message) -> None:
         super().__init__(plan)
         require(not plan.domain.max_item_bytes, "one-hot cannot count all strings")
-        self._decay: int = plan.one_hot.decay
-        self.cells = plan.domain.integers or plan.domain.dictionary.size + 1
+        self._decay: int = getattr(plan, plan.WhichOneof("encoding")).decay
+        if plan.HasField("one_hot_of_several"):
+            self.max_items = plan.one_hot_of_several.max_items
+            require(2 <= self.max_items <= 256, "max_items is out of range")
+        self.cells = one_hot_cells(plan.domain)
         room, rest = 0, 2**32 - self._decay
         if self._decay:
             require(self.cells * 2**33 // rest <= 2**28, "the noise takes too long to draw")
@@ -25,7 +29,7 @@ class OneHot(Encoding):
         self.modulus = 1 << (plan.clients + 2 * room).bit_length()
 
     def cost(self) -> tuple[float, float]:
-        return -2 * math.log(self._decay / 2**32) if self._decay else math.inf, 0
+        return -2 * self.max_items * math.log(self._decay / 2**32) if self._decay else math.inf, 0
 
     def _polya(self) -> int:
         left = kept = 0
@@ -38,8 +42,9 @@ class OneHot(Encoding):
             left -= cycle
         return kept
 
-    def encode(self, item: Item) -> list[int]:
-        return [(c == item.place) + self._polya() - self._polya() for c in range(self.cells)]
+    def encode(self, picks: Sequence[Item]) -> list[int]:
+        places = {item.place for item in picks}
+        return [(c in places) + self._polya() - self._polya() for c in range(self.cells)]
 
 
 class DistinctSketch(Encoding):
@@ -70,7 +75,8 @@ class DistinctSketch(Encoding):
             min(zeros, self._shape.levels - 1) * self._shape.buckets + v % self._shape.buckets
         )
 
-    def encode(self, item: Item) -> list[int]:
+    def encode(self, picks: Sequence[Item]) -> list[int]:
         cells = [int(randbelow(2**32) < self._shape.flip) for _ in range(self.cells)]
-        cells[self._cell_of(item)] ^= randbelow(2)
+        for item in picks:
+            cells[self._cell_of(item)] ^= randbelow(2)
         return cells
