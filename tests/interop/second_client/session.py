@@ -47,8 +47,7 @@ class Session:
                 offer = self._call("Describe", request, "Offer")
                 domain = offer.plan.domain
                 same = earlier is None or domain == earlier
-                harmless = domain.HasField("dictionary") or not texts
-                require(same or harmless, "the domain has changed")
+                require(same or domain.HasField("dictionary"), "the domain has changed")
                 earlier = domain
                 try:
                     return self._take_part(offer, texts)
