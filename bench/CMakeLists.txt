@@ -9,6 +9,7 @@ function(hushtally_bench name)
 endfunction()
 hushtally_bench(sketch_accuracy SOURCES sketch_accuracy.cc LINK hushtally_decode)
 hushtally_bench(string_accuracy SOURCES string_accuracy.cc LINK hushtally_evaluation)
+hushtally_bench(item_accuracy SOURCES item_accuracy.cc LINK hushtally_simulation hushtally_input)
 
 find_package(benchmark CONFIG REQUIRED)
 hushtally_bench(power_sums_bench SOURCES power_sums.cc LINK hushtally_decode benchmark::benchmark)

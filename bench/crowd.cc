@@ -22,7 +22,8 @@ absl::Status RunClients(std::span<char*> args) {
   std::vector<std::string> items(clients);
   for (uint32_t i = 0; i < clients; ++i) items[i] = std::to_string(i % distinct);
   crowd.endpoint.address = args[1];
-  crowd.items = items;
+  const Baskets baskets = Baskets::OfOne(items);
+  crowd.clients = &baskets;
   ConfigureProcess();
   RaiseDescriptorLimit();
   HT_ASSIGN_OR_RETURN(const CrowdReport report, RunCrowd(crowd));

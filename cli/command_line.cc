@@ -144,6 +144,10 @@ void Flags::AddSwitch(const std::string& name, bool& target, const std::string& 
       ->group(section_);
 }
 
+void Flags::Exclude(const std::string& name, const std::vector<std::string>& others) {
+  for (const std::string& other : others) app_.get_option("--" + name)->excludes("--" + other);
+}
+
 void Flags::AddPositional(const std::string& name, std::vector<std::string>& target,
                           const std::string& help) {
   app_.add_option(name, target, help)->option_text("...");

@@ -31,6 +31,9 @@ class Flags {
   // --name, with no value.
   void AddSwitch(const std::string& name, bool& target, const std::string& help);
 
+  // --name cannot be given with any of `others`, and is not taken from elsewhere if one of them is
+  // set. All have been added.
+  void Exclude(const std::string& name, const std::vector<std::string>& others);
   // The arguments that follow no flag.
   void AddPositional(const std::string& name, std::vector<std::string>& target,
                      const std::string& help);

@@ -20,7 +20,14 @@ void InputFlags::Declare(Flags& flags) {
             "Read this column of a table, or this key of JSON Lines, and not whole lines");
   flags.Add("dictionary-column", "NAME|N", dictionary_column_,
             "The dictionary's column, where it differs from --column");
-  flags.Add("missing", "TEXT...", missing_, "Skip the rows that hold one of these, such as NA");
+  flags.Add("missing", "TEXT...", missing_, "These stand for no item, as NA may");
+}
+
+void InputFlags::DeclareClients(Flags& flags) {
+  flags.Add("client-column", "NAME|N", client_columns_.client,
+            "The rows with one value in this column are one client (default: each row is one)");
+  flags.Add("count-column", "NAME|N", client_columns_.count,
+            "Each row stands for as many clients as this column says");
 }
 
 void InputFlags::DeclareEncoding(Flags& flags) {
@@ -30,11 +37,16 @@ void InputFlags::DeclareEncoding(Flags& flags) {
             "windows-1251 (default: windows-1252)");
 }
 
-absl::Status InputFlags::Read(const std::string& path, ItemLayout layout, const Domain& domain,
-                              const ItemSink& sink) const {
+ItemLayout InputFlags::LayoutFor(const std::string& path, ItemLayout layout) const {
   files_read_.push_back(path);
   layout.named_as = FormatByName(path);
   layout.missing = missing_;
+  return layout;
+}
+
+absl::Status InputFlags::Read(const std::string& path, ItemLayout layout, const Domain& domain,
+                              const ItemSink& sink) const {
+  layout = LayoutFor(path, std::move(layout));
   return ParseTextFile(path, kMaxListFileBytes, encoding_, [&](Source text, Notes& notes) {
     return ParseItems(std::move(text), layout, domain, sink, notes);
   });
@@ -56,6 +68,34 @@ absl::StatusOr<std::vector<std::string>> InputFlags::ReadItems(const std::string
     items.emplace_back(item);
     return absl::OkStatus();
   }));
+  return items;
+}
+
+absl::StatusOr<ClientList> InputFlags::ReadClients(const std::string& path, const Domain& domain,
+                                                   size_t max_clients) const {
+  if (!client_columns_.client.empty() && !client_columns_.count.empty()) {
+    return Invalid("give --client-column or --count-column, not both: a named client counts once ",
+                   "for an item, however many of it a row says");
+  }
+  const ItemLayout layout = LayoutFor(path, {.column = column_});
+  ClientList clients;
+  HT_RETURN_IF_ERROR(ParseTextFile(
+      path, kMaxListFileBytes, encoding_, [&](Source text, Notes& notes) -> absl::Status {
+        HT_ASSIGN_OR_RETURN(clients, ParseClients(std::move(text), layout, client_columns_, domain,
+                                                  max_clients, notes));
+        return absl::OkStatus();
+      }));
+  return clients;
+}
+
+absl::StatusOr<std::vector<std::string>> InputFlags::ReadOwnItems(const std::string& path) const {
+  std::vector<std::string> items;
+  const auto keep = [&items](std::string_view item) {
+    items.emplace_back(item);
+    return absl::OkStatus();
+  };
+  HT_RETURN_IF_ERROR(Read(path, {.may_be_empty = true}, Domain::Strings(kMaxItemBytes), keep));
+  if (items.empty()) spdlog::warn("{} is empty, so this client has no item", FileLabel(path));
   return items;
 }
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "cli/flags.h"
-#include "cli/input/items.h"
+#include "cli/input/clients.h"
 #include "common/base/limits.h"
 #include "common/domain/dictionary.h"
 
@@ -19,13 +19,19 @@ class InputFlags {
   void Declare(Flags& flags);
   // Only --input-encoding, for a command that reads no table.
   void DeclareEncoding(Flags& flags);
+  // --client-column and --count-column, after Declare.
+  void DeclareClients(Flags& flags);
 
   // Gives `sink` the canonical items in input order; at least one.
   absl::Status ForEachItem(const std::string& path, const Domain& domain,
                            const ItemSink& sink) const;
-  // Those items, one a client. The default leaves room for the clients of several rounds.
+  // Those items as a list. The default leaves room for the clients of several rounds.
   absl::StatusOr<std::vector<std::string>> ReadItems(const std::string& path, const Domain& domain,
                                                      size_t max_clients = 10 * kMaxClients) const;
+  absl::StatusOr<ClientList> ReadClients(const std::string& path, const Domain& domain,
+                                         size_t max_clients) const;
+  // The items of one client, who may have none.
+  absl::StatusOr<std::vector<std::string>> ReadOwnItems(const std::string& path) const;
 
   absl::StatusOr<std::shared_ptr<const Dictionary>> ReadDictionary(const std::string& path,
                                                                    bool fold_case) const;
@@ -40,11 +46,14 @@ class InputFlags {
   const std::vector<std::string>& files_read() const { return files_read_; }
 
  private:
+  // Completes the layout of a file that is about to be read.
+  ItemLayout LayoutFor(const std::string& path, ItemLayout layout) const;
   absl::Status Read(const std::string& path, ItemLayout layout, const Domain& domain,
                     const ItemSink& sink) const;
 
   std::string column_;
   std::string dictionary_column_;
+  ClientColumns client_columns_;
   std::vector<std::string> missing_;
   std::string encoding_;
   mutable std::vector<std::string> files_read_;

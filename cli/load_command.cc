@@ -24,20 +24,21 @@ class LoadCommand final : public Command {
     flags.Add("items", "FILE", items_, "The clients' items, one a line or in a --column");
     flags.Add("token-file", "FILE", token_file_, "A token for each client, one a line");
     input_.Declare(flags);
+    input_.DeclareClients(flags);
     DeclarePolicy(flags, settings_.policy, /*joins_rounds=*/false);
   }
 
   absl::Status Run() override {
     HT_ASSIGN_OR_RETURN(settings_.endpoint, endpoint_.Load());
     if (items_.empty()) return Invalid("--items is required");
-    HT_ASSIGN_OR_RETURN(const std::vector<std::string> items,
-                        input_.ReadItems(items_, Domain::Strings(kMaxItemBytes), kMaxReports));
+    HT_ASSIGN_OR_RETURN(const ClientList clients,
+                        input_.ReadClients(items_, Domain::Strings(kMaxItemBytes), kMaxReports));
     std::vector<std::string> tokens;
     if (token_file_) {
       HT_ASSIGN_OR_RETURN(tokens, InputFlags().ReadItems(
                                       *token_file_, Domain::Strings(kMaxItemBytes), kMaxReports));
     }
-    settings_.items = items;
+    settings_.clients = &clients.baskets;
     settings_.tokens = tokens;
     settings_.log = CommandLog();
     const StopSignal stop;

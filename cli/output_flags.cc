@@ -14,6 +14,7 @@
 #include "common/base/setting.h"
 #include "library/report/csv.h"
 #include "library/report/html.h"
+#include "library/report/remarks.h"
 #include "library/report/visible_text.h"
 
 namespace hushtally {
@@ -73,6 +74,9 @@ void OutputFlags::Declare(Flags& flags) {
             "Also write the result to this .json, .csv or .html file; repeatable. {round} stands "
             "for the number of the round or batch. - prints JSON in place of the table");
   flags.AddSwitch("all", all_, "List every candidate, before any threshold or clamping");
+  flags.Add("min-count", "C", min_count_,
+            "List no smaller count. This only tidies the list: it does not make an exact result "
+            "private, and a .json result still holds the sum");
   flags.Add("title", "TEXT", title_, "What was counted, as a heading for the table and the report");
 }
 
@@ -112,6 +116,7 @@ void OutputFlags::WarnOfOverwriting(uint64_t first, uint64_t rounds) const {
 
 absl::Status OutputFlags::Publish(Result result) const {
   if (title_) result.title = *title_;
+  DropRowsUnder(min_count_, result);
   for (std::string& warning : result.histogram.warnings) warning = Spell(warning, AsFlag);
   // Files come first, so that a reader who closes the pipe early costs no result.
   std::vector<std::string> failures;
@@ -125,6 +130,8 @@ absl::Status OutputFlags::Publish(Result result) const {
   }
   if (std::ranges::count(paths_, "-") > 0) {
     std::cout << ResultToJson(result);
+    const std::string advice = CapRemark(result, Summarize(result.tallies));
+    if (!advice.empty()) spdlog::info("{}", Spell(advice, AsFlag));
   } else {
     PrintTable(result, std::cout);
   }

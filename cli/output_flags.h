@@ -12,13 +12,13 @@ namespace hushtally {
 // Where a result goes: a table on standard output, and the files named by --out.
 class OutputFlags {
  public:
-  // --out, --all and --title.
+  // --out, --all, --min-count and --title.
   void Declare(Flags& flags);
 
   Listing listing() const { return all_ ? Listing::kAll : Listing::kStandingOut; }
 
-  // Whether --out or --all was given.
-  bool given() const { return all_ || !paths_.empty(); }
+  // Whether --out, --all or --min-count was given.
+  bool given() const { return all_ || min_count_ || !paths_.empty(); }
 
   // Call this before a round spends anybody's privacy. It leaves nothing behind, and refuses to
   // replace any of the files in `inputs`.
@@ -34,6 +34,7 @@ class OutputFlags {
  private:
   std::vector<std::string> paths_;
   bool all_ = false;
+  std::optional<double> min_count_;
   std::optional<std::string> title_;
 };
 

@@ -38,12 +38,14 @@ class QueryCommand final : public Command {
     flags.Add("item", "TEXT...", items_, "List these items, however small their counts");
     flags.Add("dictionary", "FILE", dictionary_path_,
               "Look for the items in this file (default: those that the rounds counted)");
+    flags.Add("quantile", "Q...", quantiles_,
+              "For bins: the number below which this share lies, such as 0.5 for the median");
     input_.Declare(flags);
     output_.Declare(flags);
   }
 
   absl::Status Run() override {
-    if (paths_.empty()) return Invalid("name a saved result, before any --item");
+    if (paths_.empty()) return Invalid("name a saved result, before any --item or --quantile");
     if (!items_.empty() && dictionary_path_) {
       return Invalid("give --item or --dictionary, not both");
     }
@@ -56,12 +58,14 @@ class QueryCommand final : public Command {
     HT_ASSIGN_OR_RETURN(Result result, items_.empty()
                                            ? saved.Query(candidates.get(), output_.listing())
                                            : saved.Query(items_));
+    HT_RETURN_IF_ERROR(saved.AddQuantiles(quantiles_, result));
     return output_.Publish(std::move(result));
   }
 
  private:
   std::vector<std::string> paths_;
   std::vector<std::string> items_;
+  std::vector<double> quantiles_;
   std::optional<std::string> dictionary_path_;
   InputFlags input_;
   OutputFlags output_;

@@ -22,7 +22,10 @@ namespace {
 constexpr size_t kMaxConfigBytes = size_t{4} << 20;
 
 absl::Status SetIfUnset(CLI::Option& option, const std::vector<std::string>& values) {
-  if (option.count() > 0 || values.empty()) return absl::OkStatus();
+  const auto is_set = [](const CLI::Option* other) { return other->count() > 0; };
+  if (is_set(&option) || std::ranges::any_of(option.get_excludes(), is_set) || values.empty()) {
+    return absl::OkStatus();
+  }
   try {
     option.add_result(values);
     option.run_callback();

@@ -30,21 +30,26 @@ class SimulateCommand final : public Command {
     flags.Add("liars", "F", simulation_.liars, "The share of its clients that cheat (default 0)");
     flags.Add("seed", "N", simulation_.seed, "Picks who drops or lies; never a key or the noise");
     input_.Declare(flags);
+    input_.DeclareClients(flags);
     output_.Declare(flags);
   }
 
   absl::Status Run() override {
     if (items_.empty()) return Invalid("--items is required");
+    if (drop_at_ && simulation_.holders) {
+      return Invalid("--drop-at is for rounds: a report is one message");
+    }
     if (drop_at_ != "any") {
-      HT_ASSIGN_OR_RETURN(simulation_.drop_at, ParseDropStep(drop_at_));
+      HT_ASSIGN_OR_RETURN(simulation_.drop_at, ParseDropStep(drop_at_.value_or("upload")));
     }
     HT_ASSIGN_OR_RETURN(simulation_.task, task_.Load(input_));
-    HT_ASSIGN_OR_RETURN(const std::vector<std::string> items,
-                        input_.ReadItems(items_, simulation_.task.domain, kMaxClients));
+    HT_ASSIGN_OR_RETURN(ClientList clients,
+                        input_.ReadClients(items_, simulation_.task.domain, kMaxClients));
     HT_RETURN_IF_ERROR(output_.CheckWritable(input_.files_read()));
-    simulation_.items = items;
+    simulation_.clients = std::move(clients.baskets);
     simulation_.log = CommandLog();
     HT_ASSIGN_OR_RETURN(Result result, Simulate(simulation_, output_.listing()));
+    result.client = clients.what_one_is;
     return output_.Publish(std::move(result));
   }
 
@@ -53,7 +58,7 @@ class SimulateCommand final : public Command {
   InputFlags input_;
   OutputFlags output_;
   std::string items_;
-  std::string drop_at_ = "upload";
+  std::optional<std::string> drop_at_;
   Simulation simulation_;
 };
 

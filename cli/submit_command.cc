@@ -15,7 +15,7 @@ namespace {
 class SubmitCommand final : public Command {
  public:
   Help help() const override {
-    return {"submit", "Send one item to a round, or with --holder to a collection",
+    return {"submit", "Send one client's items to a round, or with --holder to a collection",
             "hushtally submit --server 127.0.0.1:7465 --item segfault --max-epsilon 1"};
   }
 
@@ -23,8 +23,13 @@ class SubmitCommand final : public Command {
     endpoint_.Declare(flags);
     flags.Add("holder", "KEY...", settings_.holders,
               "Report to a collection that has these key holders, of which one must be honest");
-    flags.Add("item", "TEXT", item_, "The item; other users of this machine can see it here");
-    flags.Add("item-file", "FILE", item_file_, "Or a file that holds it");
+    flags.Add("item", "TEXT", items_,
+              "An item; repeatable. Other users of this machine can see it here");
+    flags.Add("item-file", "FILE", item_file_, "Or a file that holds one");
+    flags.Add("items", "FILE", items_file_, "Or a file that holds any number, one a line");
+    flags.AddSwitch("no-item", no_item_,
+                    "Or take part with none, which the server cannot tell from any other");
+    flags.Exclude("items", {"item", "item-file", "no-item"});
     flags.Add(
         "outside", "refuse|join", outside_,
         "If the item is outside a round's domain: stay away, which the server can notice (the "
@@ -46,17 +51,18 @@ class SubmitCommand final : public Command {
 
   absl::Status Run() override {
     HT_ASSIGN_OR_RETURN(settings_.endpoint, endpoint_.Load());
-    settings_.flush_only = flush_ && !item_ && !item_file_;
-    if (!settings_.flush_only && item_.has_value() == item_file_.has_value()) {
-      return Invalid("give --item or --item-file");
+    const int sources =
+        !items_.empty() + item_file_.has_value() + items_file_.has_value() + no_item_;
+    settings_.flush_only = flush_ && sources == 0;
+    if (!settings_.flush_only && sources != 1) {
+      return Invalid("give one of --item, --item-file, --items and --no-item");
     }
     const bool reports = flush_ || !settings_.holders.empty();
     if (flush_ && !settings_.flush_only && settings_.holders.empty()) {
       return Invalid("--flush with an item needs --holder");
     }
     if (reports && drop_at_) return Invalid("--drop-at is for rounds: a report is one message");
-    HT_ASSIGN_OR_RETURN(settings_.submission.item,
-                        item_file_ ? input_.ReadValue(*item_file_) : item_.value_or(""));
+    HT_ASSIGN_OR_RETURN(settings_.submission.items, ReadItems());
     if (outside_ != "refuse" && outside_ != "join") {
       return Invalid("--outside is refuse or join, not \"", outside_, "\"");
     }
@@ -83,10 +89,19 @@ class SubmitCommand final : public Command {
   }
 
  private:
+  absl::StatusOr<std::vector<std::string>> ReadItems() const {
+    if (items_file_) return input_.ReadOwnItems(*items_file_);
+    if (!item_file_) return items_;
+    HT_ASSIGN_OR_RETURN(const std::string item, input_.ReadValue(*item_file_));
+    return std::vector{item};
+  }
+
   SubmitSettings settings_;
   EndpointFlags endpoint_;
   InputFlags input_;
-  std::optional<std::string> item_;
+  std::vector<std::string> items_;
+  std::optional<std::string> items_file_;
+  bool no_item_ = false;
   std::optional<std::string> item_file_;
   std::string outside_ = "refuse";
   std::optional<double> timeout_;

@@ -1,6 +1,7 @@
 #include "cli/task_flags.h"
 
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_join.h"
 #include "common/mechanism/mechanisms.h"
 
 namespace hushtally {
@@ -24,11 +25,15 @@ void TaskFlags::Declare(Flags& flags) {
   flags.Add("max-collusion", "F", task_.max_collusion,
             "The share of a round's clients that may side with the server (default 0.05)");
 
-  flags.Section("What to count (give one of the first three)");
+  flags.Section("What to count (give one of the first four)");
   flags.Add("dictionary", "FILE", dictionary_, "The items to count, one a line");
   flags.Add("domain-size", "D", domain_size_, "The items are the integers 0 to D - 1");
   flags.Add("max-item-bytes", "B", max_item_bytes_,
             "Any string up to B bytes; --epsilon finds the popular ones, and cuts longer ones");
+  flags.Add("bins", "EDGES", bins_,
+            "The items are numbers, counted between the edges E1,E2,... or LOW:HIGH:STEP");
+  flags.Add("max-items", "K", task_.max_items,
+            "The different items that a client may count for; more take more noise (default 1)");
   flags.AddSwitch("fold-case", fold_case_, "Count items that differ only in letter case as one");
 
   flags.Section("Encoding");
@@ -48,11 +53,12 @@ absl::StatusOr<Task> TaskFlags::Load(const InputFlags& input) const {
     return Invalid("give either --epsilon E for private counts or --exact",
                    exact_ ? ", not both" : "");
   }
-  const int domains =
-      dictionary_.has_value() + domain_size_.has_value() + max_item_bytes_.has_value();
+  const int domains = dictionary_.has_value() + domain_size_.has_value() +
+                      max_item_bytes_.has_value() + !bins_.empty();
   if (domains != 1) {
-    return Invalid("say what to count with ", domains > 1 ? "only " : "",
-                   "one of --dictionary FILE, --domain-size D and --max-item-bytes B");
+    return Invalid(
+        "say what to count with ", domains > 1 ? "only " : "",
+        "one of --dictionary FILE, --domain-size D, --max-item-bytes B and --bins EDGES");
   }
 
   Task task = task_;
@@ -66,6 +72,9 @@ absl::StatusOr<Task> TaskFlags::Load(const InputFlags& input) const {
     task.domain = Domain::Integers(*domain_size_);
   } else if (max_item_bytes_) {
     task.domain = Domain::Strings(*max_item_bytes_, fold_case_, /*cuts=*/!exact_);
+  } else {
+    HT_ASSIGN_OR_RETURN(Bins bins, Bins::Parse(absl::StrJoin(bins_, ",")));
+    task.domain = Domain::Numbers(std::move(bins));
   }
   HT_RETURN_IF_ERROR(CheckTask(task));
   return task;

@@ -27,6 +27,7 @@ class TaskFlags {
   std::optional<std::string> dictionary_;
   std::optional<uint64_t> domain_size_;
   std::optional<uint32_t> max_item_bytes_;
+  std::vector<std::string> bins_;  // A config file may list the edges.
   std::string encoding_ = "auto";
   std::optional<std::string> distinct_;
 };

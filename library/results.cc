@@ -37,6 +37,12 @@ absl::StatusOr<Result> ResultOf(Tally tally, std::optional<uint64_t> round, List
   return result;
 }
 
+void DropRowsUnder(std::optional<double> min_count, Result& result) {
+  if (!min_count) return;
+  result.min_count = min_count;
+  std::erase_if(result.histogram.rows, [&](const Estimate& row) { return row.count < *min_count; });
+}
+
 absl::StatusOr<std::vector<StoredRound>> ListStoredRounds(const std::string& state_dir) {
   HT_ASSIGN_OR_RETURN(const auto store, SqliteStore::Open(state_dir, StoreAccess::kExisting));
   return store->ListRounds();
@@ -54,6 +60,10 @@ absl::Status SavedResults::Add(const std::string& name, std::string_view json) {
   if (!saved.ok()) return Invalid(name, ": ", saved.status().message());
   std::vector<Tally>& all = merged_.tallies;
   merged_.title = all.empty() || merged_.title == saved->title ? saved->title : "";
+  const std::string client = ClientText(*saved);
+  merged_.client = all.empty() || merged_.client == client
+                       ? client
+                       : "whatever it was in the result that it came from";
   for (Tally& tally : saved->tallies) {
     // A year of daily results then costs the memory of one dictionary.
     if (!all.empty() && all.back().domain() == tally.domain()) {
@@ -82,6 +92,28 @@ absl::StatusOr<Result> SavedResults::Query(const Dictionary* candidates, Listing
 absl::StatusOr<Result> SavedResults::Query(std::span<const std::string> items) const {
   HT_ASSIGN_OR_RETURN(const auto candidates, DictionaryOf(items, domain(), "`item`"));
   return Query(candidates.get(), Listing::kAll);
+}
+
+absl::Status SavedResults::AddQuantiles(std::span<const double> shares, Result& result) const {
+  if (shares.empty()) return absl::OkStatus();
+  const std::shared_ptr<const Bins> bins = domain().bins;
+  if (!bins) return Invalid("`quantile` needs a result that was counted with `bins`");
+  HT_ASSIGN_OR_RETURN(const Result all, Query(nullptr, Listing::kAll));
+  for (const double q : shares) {
+    // Written so that NaN fails.
+    if (!(q > 0 && q < 1)) {
+      return Invalid("`quantile` must be above 0 and below 1, as 0.5 is for the median");
+    }
+    result.quantiles.push_back(EstimateQuantile(*bins, all.histogram.rows, q));
+  }
+  if (std::ranges::any_of(result.quantiles, [](const Quantile& found) {
+        return std::isinf(found.high - found.low);
+      })) {
+    result.histogram.warnings.emplace_back(
+        "a quantile may lie beyond the edges of `bins`. It needs a wider range, or if the noise is "
+        "to blame, fewer bins or more clients");
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace hushtally

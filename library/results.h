@@ -16,6 +16,9 @@ namespace hushtally {
 absl::StatusOr<Result> ResultOf(Tally tally, std::optional<uint64_t> round, Listing listing,
                                 const Log& log = {});
 
+// This only tidies the list: the sum, which a saved result holds, still has every count.
+void DropRowsUnder(std::optional<double> min_count, Result& result);
+
 absl::StatusOr<std::vector<StoredRound>> ListStoredRounds(const std::string& state_dir);
 absl::StatusOr<Result> LoadStoredRound(const std::string& state_dir, uint64_t round,
                                        Listing listing, const Log& log = {});
@@ -34,6 +37,8 @@ class SavedResults {
   absl::StatusOr<Result> Query(const Dictionary* candidates, Listing listing) const;
   // Lists each of `items`, however small its count.
   absl::StatusOr<Result> Query(std::span<const std::string> items) const;
+  // Gives a result of those queries a quantile for each of `shares`.
+  absl::Status AddQuantiles(std::span<const double> shares, Result& result) const;
 
  private:
   Log log_;

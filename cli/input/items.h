@@ -22,11 +22,23 @@ struct ItemLayout {
   std::span<const std::string> missing = {};
   // The flag to suggest where a column is needed.
   const char* column_flag = "--column";
+  // A second column or key to read, if any. A table of two columns then needs no `column`.
+  std::string side_column = {};
+  const char* side_flag = "";
+  bool rows_are_clients = false;
+  bool may_be_empty = false;
 };
 
 ItemLayout::Format FormatByName(std::string_view path);
 
-// Gives `sink` the canonical items of decoded `text`, in order; at least one.
+// Gives `sink` the rows of decoded `text`, in order. One that lacks its item is left out, unless
+// the items are numbers for bins or there is a side column.
+absl::Status ParseRows(Source text, const ItemLayout& layout, const Domain& domain,
+                       const RowSink& sink, Notes& notes);
+
+// Takes one canonical item. An error ends the reading.
+using ItemSink = std::function<absl::Status(std::string_view)>;
+// The same, for the items alone.
 absl::Status ParseItems(Source text, const ItemLayout& layout, const Domain& domain,
                         const ItemSink& sink, Notes& notes);
 

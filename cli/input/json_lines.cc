@@ -134,17 +134,25 @@ JsonKeys SurveyJsonKeys(std::string_view text, const std::string& wanted) {
   return keys;
 }
 
-absl::Status CollectJsonLines(RecordStream& rows, const std::string& key, const JsonKeys& keys,
-                              const char* flag, ItemCollector& items) {
+absl::Status CollectJsonLines(RecordStream& rows, const std::string& key,
+                              const std::string& side_key, const JsonKeys& keys, const char* flag,
+                              RepeatWatch& watch, ItemCollector& items) {
   const std::string choices = keys.usual.empty() ? "" : "; the keys are " + ListNames(keys.usual);
+  const std::optional<size_t> watched = watch.column();
   bool key_seen = false;
   HT_RETURN_IF_ERROR(rows.ForEachLine([&](size_t line, std::string_view text) {
-    if (IsBlank(text)) return items.Add(line, text);
+    if (IsBlank(text)) {
+      items.Skip(line, "empty");
+      return absl::OkStatus();
+    }
     size_t matches = 0;
     JsonKind kind = JsonKind::kNull;
     std::string value;
+    std::string side;
     const std::optional<size_t> fault = JsonWalker::Walk(
         text, [&](const std::string& name, JsonKind its_kind, const std::string& its_text) {
+          if (!side_key.empty() && name == side_key) side = its_text;
+          if (watched && name == keys.usual[*watched]) watch.See(its_text);
           if (name != key || matches++ > 0) return;
           kind = its_kind;
           value = its_text;
@@ -163,9 +171,8 @@ absl::Status CollectJsonLines(RecordStream& rows, const std::string& key, const 
       return Invalid("line ", line, ": \"", key, "\" holds an array, and not one item");
     }
     if (matches > 1) return Invalid("line ", line, ": more than one key is named \"", key, "\"");
-    if (kind == JsonKind::kText) return items.Add(line, value);
-    items.Skip(line, matches > 0 ? "null" : "without the key");
-    return absl::OkStatus();
+    if (kind == JsonKind::kText) return items.Add(line, value, side);
+    return items.AddMissing(line, matches > 0 ? "null" : "without the key", side);
   }));
   if (key_seen) return absl::OkStatus();
   return Invalid("no line has the key \"", key, "\" (", flag, ")", choices);

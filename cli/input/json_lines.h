@@ -8,6 +8,7 @@
 
 #include "cli/input/item_collector.h"
 #include "cli/input/records.h"
+#include "cli/input/repeat_watch.h"
 
 namespace hushtally {
 
@@ -24,9 +25,10 @@ struct JsonKeys {
 
 JsonKeys SurveyJsonKeys(std::string_view text, const std::string& wanted);
 
-// Collects each line's value of `key`, or if that is empty the line's own value. Messages name
-// `flag` as the way to choose a key.
-absl::Status CollectJsonLines(RecordStream& rows, const std::string& key, const JsonKeys& keys,
-                              const char* flag, ItemCollector& items);
+// Collects each line's value of `key`, or if that is empty the line's own value, with that of any
+// `side_key`. Messages name `flag` as the way to choose a key. `watch` is of the usual keys.
+absl::Status CollectJsonLines(RecordStream& rows, const std::string& key,
+                              const std::string& side_key, const JsonKeys& keys, const char* flag,
+                              RepeatWatch& watch, ItemCollector& items);
 
 }  // namespace hushtally

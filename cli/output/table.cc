@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "absl/strings/ascii.h"
+#include "common/base/setting.h"
 #include "library/report/figures.h"
+#include "library/report/remarks.h"
 #include "library/report/visible_text.h"
 
 namespace hushtally {
@@ -51,7 +53,7 @@ class TablePrinter {
 
  private:
   TableLine Heading() const {
-    TableLine line = {"item", {"count"}, std::string(kBarColumns, ' ')};
+    TableLine line = {summary_.bins ? "bin" : "item", {"count"}, std::string(kBarColumns, ' ')};
     if (!summary_.exact) line.numbers.emplace_back("±");
     if (true_counts_ != nullptr) line.numbers.emplace_back("true");
     return line;
@@ -111,7 +113,7 @@ void PrintTable(const Result& result, std::ostream& out) {
   const Histogram& histogram = result.histogram;
   if (!result.title.empty()) out << MakeVisible(result.title).text << "\n\n";
   if (histogram.rows.empty()) {
-    out << NoRowsText(summary) << '\n';
+    out << NoRowsRemark(result, summary) << '\n';
   } else {
     TablePrinter(result, summary).Print(out);
   }
@@ -119,8 +121,10 @@ void PrintTable(const Result& result, std::ostream& out) {
   const auto print_if_any = [&out](const std::string& line) {
     if (!line.empty()) out << line << '\n';
   };
+  for (const Quantile& quantile : result.quantiles) print_if_any(QuantileRemark(quantile, summary));
   print_if_any(CutText(histogram));
-  print_if_any(RemainderText(summary, histogram));
+  print_if_any(RemainderRemark(result, summary));
+  print_if_any(MinCountRemark(result, summary));
   if (histogram.unlisted) {
     out << "Outside the dictionary: " << EstimateText(*histogram.unlisted, summary) << ".\n";
   }
@@ -128,12 +132,14 @@ void PrintTable(const Result& result, std::ostream& out) {
   out << ParticipationText(summary, result.tallies.size()) << "; "
       << (summary.privacy ? CostText(*summary.privacy) : "no differential privacy")
       << (summary.exact ? ": the counts are exact.\n" : ".\n");
-  print_if_any(NoiseText(summary, histogram));
+  print_if_any(MakeVisible(ClientRemark(result, summary)).text);
+  print_if_any(NoiseRemark(result, summary));
   print_if_any(FinishedText(summary));
   if (result.simulation) {
     out << "A client sent " << BytesText(result.simulation->bytes_up) << " and received "
         << BytesText(result.simulation->bytes_down) << ".\n";
   }
+  print_if_any(Spell(CapRemark(result, summary), AsFlag));
 }
 
 }  // namespace hushtally

@@ -9,8 +9,6 @@ namespace {
 
 constexpr char kNoCollection[] =
     "the server runs no collection, and a client with a `holder` never falls back to a round";
-// Finding an item's cells takes some microseconds, and folding a long one some hundreds.
-constexpr std::chrono::milliseconds kEncodingSlot{5};
 constexpr char kSpent[] = ". The report has left, so to submit the item again would spend again";
 
 // What the answer to a report means. Unknown if the report may still be stored by trying again.
@@ -35,12 +33,8 @@ Reporter::Reporter(Reporting reporting, Random random)
 }
 
 absl::Status Reporter::Begin() {
-  if (reporting_.item) {
-    // This can be slow for some texts, so it is done before the server can start a clock.
-    item_ = NormalizeText(*reporting_.item, /*fold_case=*/false);
-    // That is a slip of the caller's, such as an unset variable, and is not worth any privacy.
-    if (item_.ok() && item_->empty()) return Invalid("the item is empty");
-  }
+  if (reporting_.items) held_ = HeldItems(*reporting_.items, random_);
+  if (held_.has_empty()) return Invalid("the item is empty: for none, give `no_item`");
   if (reporting_.outbox == nullptr) return Proceed();
   HT_ASSIGN_OR_RETURN(std::vector<KeptReport> all,
                       reporting_.outbox->Load(std::bind_front(&Reporter::Warn, this)));
@@ -62,7 +56,7 @@ absl::Status Reporter::Begin() {
 absl::Status Reporter::Proceed() {
   if (!kept_.empty()) {
     Send(Step::kResending, kept_.front().report);
-  } else if (!reporting_.item) {
+  } else if (!reporting_.items) {
     End(kept_verdict_);
   } else if (reporting_.offer) {
     return TakeOffer(*reporting_.offer);
@@ -104,7 +98,7 @@ void Reporter::GiveUp(const absl::Status& why) {
                   "the item again would spend again")));
   } else if (step_ == Step::kSending) {
     End(absl::UnavailableError(with(kSpent) + "; with a `state_dir` it would have been kept"));
-  } else if (step_ == Step::kResending && reporting_.item) {
+  } else if (step_ == Step::kResending && reporting_.items) {
     End(absl::UnavailableError(
         with(". An earlier report is still kept, and this item is not sent")));
   } else if (step_ == Step::kResending) {
@@ -125,7 +119,7 @@ absl::Status Reporter::OnResent(const absl::Status& answer) {
     const std::string words = absl::StrCat(
         stays ? "a kept report stays: " : "a kept report is dropped, and is never made again: ",
         verdict.message());
-    if (reporting_.item || !kept_verdict_.ok()) Warn(words);
+    if (reporting_.items || !kept_verdict_.ok()) Warn(words);
     kept_verdict_.Update(absl::Status(verdict.code(), words));
   }
   if (kept_.empty()) step_ = Step::kAsking;
@@ -188,12 +182,9 @@ absl::Status Reporter::SendItem() {
     return Refused("the dictionary is not the plan's");
   }
   std::vector<SetCell> cells;
-  reporting_.pacer.InSlot(kEncodingSlot, [&] {
-    const absl::StatusOr<std::string> item =
-        item_.ok() ? CanonicalItem(plan.domain, *item_) : item_;
-    outside_ = item.status();
-    cells = Encode(plan, dictionary_.get(),
-                   item.ok() ? std::vector{*item} : std::vector<std::string>());
+  reporting_.pacer.InSlot(HeldItems::kSlot, [&] {
+    pick_ = held_.PickFor(plan.domain, plan.max_items, random_);
+    cells = Encode(plan, dictionary_.get(), pick_.items);
   });
   made_ = {reporting_.server, plan,
            (reporting_.make ? reporting_.make : MakeReport)(*checked_, cells, random_)};
@@ -243,8 +234,8 @@ void Reporter::End(const absl::Status& status) {
   const bool sent = std::exchange(step_, Step::kEnded) == Step::kSending;
   status_ = status;
   // Only now, so that writing it does not delay the report.
-  if (sent && !outside_.ok())
-    Warn(absl::StrCat("the report is of no item, as ", outside_.message()));
+  if (!sent) return;
+  for (const std::string& notice : pick_.Notices()) Warn(notice);
 }
 
 }  // namespace hushtally

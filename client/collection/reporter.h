@@ -11,6 +11,7 @@
 #include "client/conversation.h"
 #include "client/dictionary_cache.h"
 #include "client/dictionary_download.h"
+#include "client/held_items.h"
 #include "client/ledger.h"
 #include "client/policy.h"
 #include "common/base/pacer.h"
@@ -21,8 +22,9 @@ using ReportMaker =
     std::function<v1::Report(const CheckedOffer&, std::span<const SetCell>, Random&)>;
 
 struct Reporting {
-  std::optional<std::string> item;  // None: only send the reports that are kept.
-  std::vector<Identity> holders;    // The client is private if one of these is honest.
+  // They may be none, for a report of no item. With no list, only the kept reports are sent.
+  std::optional<std::vector<std::string>> items;
+  std::vector<Identity> holders;  // The client is private if one of these is honest.
   Policy policy;
   std::string token;
   std::string server;  // Its address, to keep with a report.
@@ -40,7 +42,7 @@ struct Reporting {
 };
 
 // Everything that a client says to a collection: the reports that it has kept, and then one more.
-// What it sends, and whether and when, does not depend on its item, but for the masked report.
+// What it sends, and whether and when, does not depend on its items, but for the masked report.
 class Reporter final : public Conversation {
  public:
   Reporter(Reporting reporting, Random random);
@@ -63,6 +65,8 @@ class Reporter final : public Conversation {
 
   // The last offer that came.
   const std::optional<v1::BatchOffer>& offer() const { return reporting_.offer; }
+  // What its report is of, once that is made.
+  const Pick& pick() const { return pick_; }
 
  private:
   enum class Step { kResending, kAsking, kFetching, kSending, kEnded };
@@ -97,8 +101,8 @@ class Reporter final : public Conversation {
   std::shared_ptr<const CheckedOffer> checked_;
   std::shared_ptr<const Dictionary> dictionary_;
   std::optional<DictionaryDownload> download_;
-  absl::StatusOr<std::string> item_;  // Normalised, or else why no domain can hold it.
-  absl::Status outside_;              // Why it was reported as no item.
+  HeldItems held_;
+  Pick pick_;
 };
 
 }  // namespace hushtally

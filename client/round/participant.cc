@@ -9,6 +9,9 @@
 namespace hushtally {
 namespace {
 
+// It is not UTF-8.
+constexpr std::string_view kInNoDictionary = "\xFF";
+
 // The step whose end the server may hold `request` for, if there is one.
 v1::Step HeldStepOf(const Request& request) {
   if (const auto* poll = std::get_if<v1::PollRequest>(&request)) return poll->step();
@@ -23,7 +26,8 @@ v1::Step HeldStepOf(const Request& request) {
 Participant::Participant(Submission submission, Random random)
     : Conversation(submission.narrate),
       submission_(std::move(submission)),
-      random_(std::move(random)) {
+      random_(std::move(random)),
+      held_(submission_.items, random_) {
   Describe();
 }
 
@@ -72,12 +76,13 @@ absl::Status Participant::Adopt(const v1::Plan& wire) {
   const absl::StatusOr<Plan> plan = PlanFromWire(wire);
   if (!plan.ok()) return Refused("the plan is unsound: ", plan.status().message());
   if (step_ != Step::kDescribing &&
-      (plan->domain != plan_.domain || EncodingOf(*plan) != EncodingOf(plan_))) {
+      (plan->domain != plan_.domain || EncodingOf(*plan) != EncodingOf(plan_) ||
+       MaxItemsOf(*plan) != MaxItemsOf(plan_))) {
     return Refused("the plan's domain or encoding is not the one that was offered");
   }
   // To join shows that the item is in the domain, so ever narrower offers would find it out. A
   // dictionary takes any item.
-  if (canonical_item_ && !submission_.join_if_outside && plan->domain != plan_.domain &&
+  if (picked_for_ && !submission_.join_if_outside && plan->domain != plan_.domain &&
       plan->domain.kind != Domain::Kind::kDictionary) {
     return Refused("the server has changed the domain since its first offer");
   }
@@ -100,7 +105,7 @@ absl::Status Participant::On(const v1::Offer& offer) {
     if (!uploaded_ || first_round_) return verdict;
     return Aborted("the server lost the round after this client uploaded, and ", verdict.message());
   }
-  HT_RETURN_IF_ERROR(PlaceItem(offer));
+  HT_RETURN_IF_ERROR(PickItems(offer));
   max_clients_ = offer.max_clients();
   const Digest& digest = plan_.domain.dictionary_digest;
   if (NeedsDictionary(plan_) && (!dictionary_ || dictionary_->digest() != digest)) {
@@ -114,27 +119,32 @@ absl::Status Participant::On(const v1::Offer& offer) {
   return Join();
 }
 
-absl::Status Participant::PlaceItem(const v1::Offer& offer) {
-  // This is refused whatever the item is, or the refusal would tell.
-  if (submission_.join_if_outside && IsExact(plan_) && !offer.takes_no_item() &&
-      plan_.domain.kind != Domain::Kind::kDictionary) {
+absl::Status Participant::PickItems(const v1::Offer& offer) {
+  const bool has_dictionary = plan_.domain.kind == Domain::Kind::kDictionary;
+  const bool needs_item = IsExact(plan_) && !offer.takes_no_item();
+  // With `outside` join this is refused whatever the item is, or the refusal would tell.
+  if (needs_item && !has_dictionary && (submission_.join_if_outside || submission_.items.empty())) {
     return Refused("this server cannot decode an exact round that has a client with no item, so ",
-                   "`outside` join needs a newer one");
+                   submission_.items.empty() ? "`no_item`" : "`outside` join",
+                   " needs a newer one");
   }
   // What no domain could hold is the caller's slip.
-  HT_RETURN_IF_ERROR(CanonicalItem(Domain::Strings(kMaxItemBytes), submission_.item).status());
-  const absl::StatusOr<std::string> item = CanonicalItem(plan_.domain, submission_.item);
-  canonical_item_ = item.value_or(std::string(kNoItem));
-  if (item.ok()) return absl::OkStatus();
-  if (plan_.domain.kind == Domain::Kind::kDictionary) return item.status();
-  if (!submission_.join_if_outside) {
-    return Invalid(
-        item.status().message(),
-        ". Staying away can tell the server so, and rounds with other domains could find "
-        "the item at no cost in privacy: `outside` join takes part with no item");
+  HT_RETURN_IF_ERROR(held_.unreadable());
+  if (held_.has_empty()) return Invalid("the item is empty: for none, give `no_item`");
+  // Both of two rounds count the same pick.
+  if (!picked_for_ || picked_for_->domain != plan_.domain ||
+      MaxItemsOf(*picked_for_) != MaxItemsOf(plan_)) {
+    submission_.pacer.InSlot(HeldItems::kSlot, [this] {
+      pick_ = held_.PickFor(plan_.domain, MaxItemsOf(plan_), random_);
+    });
   }
-  Narrate(absl::StrCat("taking part with no item, as ", item.status().message()));
-  return absl::OkStatus();
+  picked_for_ = plan_;
+  passes_as_unlisted_ = needs_item && pick_.items.empty();
+  if (pick_.outside == 0 || submission_.join_if_outside) return absl::OkStatus();
+  if (has_dictionary) return pick_.why_outside;
+  return Invalid(pick_.why_outside.message(),
+                 ". Staying away can tell the server so, and rounds with other domains could find "
+                 "the item at no cost in privacy: `outside` join takes part with no item");
 }
 
 absl::Status Participant::On(const v1::DictionaryPart& part) {
@@ -210,7 +220,9 @@ absl::Status Participant::OnInbox(const v1::Inbox& inbox) {
 
 absl::Status Participant::OnDropped(const v1::Dropped& dropped) {
   HT_RETURN_IF_ERROR(MoveOn(Step::kChecking, v1::STEP_UPLOAD));
-  std::vector<uint64_t> cells = Encode(plan_, dictionary_.get(), *canonical_item_, random_);
+  std::vector<uint64_t> cells = passes_as_unlisted_
+                                    ? Encode(plan_, dictionary_.get(), kInNoDictionary, random_)
+                                    : EncodeSeveral(plan_, dictionary_.get(), pick_.items, random_);
   absl::StatusOr<v1::UploadRequest> upload = session_->Upload(dropped, cells);
   Wipe(cells.data(), cells.size() * sizeof(uint64_t));
   HT_RETURN_IF_ERROR(upload.status());
@@ -281,6 +293,9 @@ void Participant::Describe() {
 
 void Participant::End(const absl::Status& status, bool say_so) {
   status_ = status;
+  if (uploaded_ && submission_.warn) {
+    for (const std::string& notice : pick_.Notices()) submission_.warn(notice);
+  }
   if (uploaded_ && !status.ok()) {
     // The server may hold a sum with this item in it, even if it published none.
     status_ = {status.code(),

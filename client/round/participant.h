@@ -10,9 +10,11 @@
 #include "client/conversation.h"
 #include "client/dictionary_cache.h"
 #include "client/dictionary_download.h"
+#include "client/held_items.h"
 #include "client/ledger.h"
 #include "client/policy.h"
 #include "client/round/session.h"
+#include "common/base/pacer.h"
 
 namespace hushtally {
 
@@ -23,9 +25,9 @@ struct DropPoint {
 };
 
 struct Submission {
-  std::string item;
+  std::vector<std::string> items;  // They may be none.
   Policy policy;
-  // Whether to take part with no item if the domain cannot hold this one, or else to stay away.
+  // Whether to take part without an item that the domain cannot hold, or else to stay away.
   bool join_if_outside = false;
   std::string token;
   // These three may be null, and outlive the participant.
@@ -33,10 +35,12 @@ struct Submission {
   DictionaryCache* dictionaries = nullptr;
   Auditor* auditor = nullptr;
   std::optional<DropPoint> drop_at;
-  Narrator narrate;  // Hears of each step.
+  Pacer pacer = Pacer::None();  // A real client needs one that sleeps.
+  Narrator narrate;             // Hears of each step.
+  Narrator warn;                // Hears at the end of any items that were not counted.
 };
 
-// Everything that a client says to get one item counted in a round.
+// Everything that a client says to get its items counted in a round.
 class Participant final : public Conversation {
  public:
   Participant(Submission submission, Random random);
@@ -57,6 +61,8 @@ class Participant final : public Conversation {
 
   // Null unless the client has asked to join a round.
   const v1::Seat* seat() const { return session_ ? &session_->seat() : nullptr; }
+  // What it counts for, once it has accepted an offer.
+  const Pick& pick() const { return pick_; }
 
  private:
   // What the client has asked for, and is waiting to hear. The steps of a round are in order.
@@ -87,7 +93,7 @@ class Participant final : public Conversation {
   // Sets plan_ and cost_, if the plan is sound and within the policy, the budget and any
   // commitment.
   absl::Status Adopt(const v1::Plan& wire);
-  absl::Status PlaceItem(const v1::Offer& offer);
+  absl::Status PickItems(const v1::Offer& offer);
   absl::Status Join();
   // Refused unless the client is at `from`; Aborted if `next` is where it is to go silent.
   absl::Status MoveOn(Step from, v1::Step next);
@@ -106,7 +112,10 @@ class Participant final : public Conversation {
 
   Plan plan_;
   std::optional<Guarantee> cost_;
-  std::optional<std::string> canonical_item_;  // Once an offer has been accepted.
+  HeldItems held_;
+  Pick pick_;
+  std::optional<Plan> picked_for_;
+  bool passes_as_unlisted_ = false;  // It has no item, and the server knows of no such client.
   uint32_t max_clients_ = 0;
   std::shared_ptr<const Dictionary> dictionary_;
   std::optional<DictionaryDownload> download_;

@@ -16,6 +16,10 @@ inline constexpr uint64_t kMaxVectorBytes = uint64_t{16} << 20;
 // The random words that a client expects to draw for its one-hot noise.
 inline constexpr uint64_t kMaxNoiseSteps = uint64_t{1} << 28;
 inline constexpr uint32_t kMaxItemBytes = 4'096;
+// The largest max_items.
+inline constexpr uint32_t kMaxItemsEach = 256;
+inline constexpr uint32_t kMaxBinEdges = 4'096;
+inline constexpr uint32_t kMaxEdgeBytes = 32;
 inline constexpr uint64_t kMaxDomainSize = uint64_t{1} << 60;
 inline constexpr uint64_t kMaxDictionaryBytes = uint64_t{256} << 20;
 inline constexpr uint64_t kDictionaryPartBytes = uint64_t{1} << 20;
@@ -41,7 +45,6 @@ inline constexpr std::chrono::minutes kMaxHold{10};
 // Of collections. A batch's sum, with its noise, must stay below the prime.
 inline constexpr uint32_t kMaxReports = 15'000'000;
 inline constexpr uint32_t kMaxReportCells = 262'144;
-inline constexpr uint32_t kMaxItemsEach = 256;
 inline constexpr uint32_t kMaxHolders = 255;
 // The reports in one check, and in one part of a release.
 inline constexpr uint32_t kMaxCheckedKeys = 512;

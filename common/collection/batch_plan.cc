@@ -44,9 +44,8 @@ absl::Status CheckPlan(const BatchPlan& plan) {
   if (plan.clients == 0 || plan.clients > kMaxReports) {
     return Invalid("`clients` must be from 1 to ", Grouped(kMaxReports), " in a batch");
   }
-  if (plan.max_items == 0 || plan.max_items > kMaxItemsEach) {
-    return Invalid("a client must count for from 1 to ", kMaxItemsEach, " items");
-  }
+  HT_RETURN_IF_ERROR(CheckMaxItems(plan.max_items));
+  HT_RETURN_IF_ERROR(CheckTakesBins(EncodingOf(plan), plan.domain));
   HT_RETURN_IF_ERROR(CheckHolderCount(plan.holders.size()));
   if (std::set(plan.holders.begin(), plan.holders.end()).size() != plan.holders.size()) {
     return Invalid("the same `holder` is listed twice");

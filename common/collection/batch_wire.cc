@@ -61,7 +61,6 @@ absl::StatusOr<BatchPlan> BatchPlanFromBytes(std::string_view bytes) {
   BatchPlan plan;
   plan.name = wire.name();
   HT_RETURN_IF_ERROR(ReadFixed(wire.batch_id(), "batch_id", plan.batch_id));
-  HT_ASSIGN_OR_RETURN(plan.domain, ReadDomain(wire.domain()));
   plan.clients = wire.clients();
   plan.max_items = wire.max_items();
   for (const std::string& holder : wire.holders()) {
@@ -71,7 +70,7 @@ absl::StatusOr<BatchPlan> BatchPlanFromBytes(std::string_view bytes) {
   HT_RETURN_IF_ERROR(ReadFixed(wire.verify_key_hash(), "verify_key_hash", plan.verify_key_hash));
   HT_ASSIGN_OR_RETURN(plan.noise, ReadNoise(wire));
   HT_ASSIGN_OR_RETURN(plan.encoding, ReadRows(wire));
-  plan.domain.cuts = EncodingOf(plan).finds_strings && plan.domain.kind == Domain::Kind::kStrings;
+  HT_ASSIGN_OR_RETURN(plan.domain, ReadDomain(wire.domain(), EncodingOf(plan).finds_strings));
   HT_RETURN_IF_ERROR(CheckPlan(plan));
   // Two parsers might differ over a field that is unknown, repeated or out of place.
   if (PlanToBytes(plan) != bytes) {

@@ -86,6 +86,7 @@ absl::StatusOr<BatchPlan> MakeBatchPlan(const Task& task, uint32_t clients, size
   base.domain = task.domain;
   if (task.dictionary) base.domain.dictionary_digest = task.dictionary->sha256();
   base.clients = clients;
+  base.max_items = task.max_items;
   base.holders.resize(holders);
   for (size_t i = 0; i < holders; ++i) base.holders[i][0] = static_cast<uint8_t>(i);
 
@@ -94,7 +95,8 @@ absl::StatusOr<BatchPlan> MakeBatchPlan(const Task& task, uint32_t clients, size
   ForEachMechanism<RowParameters>([&]<typename P>(const P&) {
     if (task.encoding ? *task.encoding != P::kEncoding
                       : P::kEncoding.finds_strings != task.domain.cuts ||
-                            (task.sizes_sketch() && !P::kEncoding.is_sketch)) {
+                            (task.sizes_sketch() && !P::kEncoding.is_sketch) ||
+                            !CheckTakesBins(P::kEncoding, task.domain).ok()) {
       return;
     }
     absl::StatusOr<Contender> own =

@@ -167,6 +167,7 @@ uint64_t IndexCount(const Domain& domain) {
 
 uint64_t ItemIndex(const Domain& domain, const Dictionary* dictionary, std::string_view item) {
   if (domain.kind == Domain::Kind::kDictionary) return dictionary->Find(item).value_or(domain.size);
+  if (domain.bins) return domain.bins->Find(Decimal::Parse(item).value_or(Decimal()));
   uint64_t value = 0;
   std::from_chars(item.data(), item.data() + item.size(), value);
   return value;

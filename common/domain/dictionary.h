@@ -44,8 +44,8 @@ class Dictionary {
 // How many values ItemIndex takes: the domain's items and, for a dictionary, one for all others.
 uint64_t IndexCount(const Domain& domain);
 
-// The number of a canonical item among the integers or in `dictionary`, which must then be given.
-// An item that the dictionary lacks gets domain.size.
+// The number of a canonical item among the integers, the bins or in `dictionary`, which must then
+// be given. An item that the dictionary lacks gets domain.size.
 uint64_t ItemIndex(const Domain& domain, const Dictionary* dictionary, std::string_view item);
 
 // The inverse of ItemIndex, below domain.size. Without a dictionary the items are integers.

@@ -6,6 +6,8 @@
 #include <charconv>
 #include <cstdlib>
 #include <memory>
+#include <set>
+#include <tuple>
 
 #include "absl/strings/ascii.h"
 #include "common/base/limits.h"
@@ -68,6 +70,14 @@ bool IsAllDigits(std::string_view text) {
 
 }  // namespace
 
+bool Domain::operator==(const Domain& other) const {
+  const auto fields = [](const Domain& d) {
+    return std::tie(d.kind, d.size, d.dictionary_digest, d.max_item_bytes, d.fold_case, d.cuts);
+  };
+  return fields(*this) == fields(other) &&
+         (bins == other.bins || (bins && other.bins && *bins == *other.bins));
+}
+
 absl::Status CheckDomain(const Domain& domain) {
   if (domain.cuts && (domain.max_item_bytes == 0 || domain.max_item_bytes > kMaxPrefixBytes)) {
     return Invalid("with `epsilon`, `max_item_bytes` must be from 1 to ", kMaxPrefixBytes,
@@ -111,7 +121,15 @@ absl::StatusOr<std::string> NormalizeText(std::string_view text, bool fold_case)
 
 absl::StatusOr<std::string> CanonicalItem(const Domain& domain, std::string_view text) {
   HT_ASSIGN_OR_RETURN(std::string item, NormalizeText(text, domain.fold_case));
+  return CanonicalOfNormal(domain, std::move(item));
+}
+
+absl::StatusOr<std::string> CanonicalOfNormal(const Domain& domain, std::string item) {
   if (item.empty()) return Invalid("the item is empty");
+  if (domain.bins && !Decimal::Parse(item)) {
+    return Invalid("the item is not a number: `bins` take digits, with a sign, a decimal point or ",
+                   "an exponent, and no other separator or unit");
+  }
   if (domain.kind == Domain::Kind::kStrings && !domain.cuts &&
       item.size() > domain.max_item_bytes) {
     return Invalid("the item is too long: `max_item_bytes` is ", domain.max_item_bytes);
@@ -143,6 +161,18 @@ bool IsSpelling(const Domain& domain, std::string_view item) {
   const std::string whole = std::string(WithoutCutMark(item)) + (IsCut(item) ? "\U0001F600" : "");
   const absl::StatusOr<std::string> canonical = CanonicalItem(domain, whole);
   return canonical.ok() && CutItem(domain, *canonical) == item;
+}
+
+std::string RowOf(const Domain& domain, std::string_view item) {
+  if (!domain.bins) return CutItem(domain, item);
+  return domain.bins->Name(domain.bins->Find(Decimal::Parse(item).value_or(Decimal())));
+}
+
+std::vector<std::string> DifferentItems(const Domain& domain, std::vector<std::string> items) {
+  std::set<std::string> rows;
+  std::erase_if(items,
+                [&](const std::string& item) { return !rows.insert(RowOf(domain, item)).second; });
+  return items;
 }
 
 absl::Status CheckScannable(uint64_t candidates) {

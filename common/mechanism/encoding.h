@@ -16,6 +16,8 @@ struct Encoding {
   bool is_sketch = false;
   // It counts strings that no dictionary lists, and no other domain. It cuts those that are long.
   bool finds_strings = false;
+  // Each item has a cell to itself. Bins need that, and so do several items in a round.
+  bool has_cell_per_item = false;
   bool only_on_request = false;  // The planner never picks it unasked.
 
   constexpr bool gives_histogram() const { return gives_exact || gives_private; }

@@ -26,7 +26,7 @@ absl::Status CheckTaskRanges(const Task& task) {
                    "they must add up to less than 1");
   }
   if (task.distinct == 0U) return Invalid("`distinct` must be at least 1");
-  return absl::OkStatus();
+  return CheckMaxItems(task.max_items);
 }
 
 absl::Status CheckExactTask(const Task& task) {
@@ -74,9 +74,23 @@ absl::Status CheckPrivateTask(const Task& task) {
 
 }  // namespace
 
+absl::Status CheckMaxItems(uint32_t max_items) {
+  if (max_items > 0 && max_items <= kMaxItemsEach) return absl::OkStatus();
+  return Invalid("`max_items` must be from 1 to ", kMaxItemsEach);
+}
+
+absl::Status CheckTakesBins(const Encoding& encoding, const Domain& domain) {
+  if (!domain.bins || encoding.has_cell_per_item) return absl::OkStatus();
+  return Invalid("`bins` are counted with one-hot, not ", encoding.name);
+}
+
 absl::Status CheckTask(const Task& task) {
   HT_RETURN_IF_ERROR(CheckDomain(task.domain));
   HT_RETURN_IF_ERROR(CheckTaskRanges(task));
+  if (task.encoding) HT_RETURN_IF_ERROR(CheckTakesBins(*task.encoding, task.domain));
+  if (task.domain.bins && (task.sizes_sketch() || task.find_distinct)) {
+    return Invalid("`rows`, `width`, `trials` and `distinct` auto size a sketch; `bins` use none");
+  }
   return task.epsilon ? CheckPrivateTask(task) : CheckExactTask(task);
 }
 

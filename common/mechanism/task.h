@@ -16,6 +16,7 @@ struct Task {
   double delta = 1e-5;            // 0 rules out sketches.
   double max_dropout = 0.1;
   double max_collusion = 0.05;
+  uint32_t max_items = 1;            // The different items that a client may count for.
   std::optional<Encoding> encoding;  // None: the planner chooses.
   std::optional<uint32_t> distinct;
   bool find_distinct = false;  // Count the distinct items in a round of their own first.
@@ -33,5 +34,9 @@ struct Task {
 
 // Whether the values are in range and fit together, whatever the number of clients.
 absl::Status CheckTask(const Task& task);
+
+// Its parts that a plan must meet too.
+absl::Status CheckMaxItems(uint32_t max_items);
+absl::Status CheckTakesBins(const Encoding& encoding, const Domain& domain);
 
 }  // namespace hushtally

@@ -31,6 +31,11 @@ Encoding EncodingOf(const Plan& plan) {
   return std::visit([](const auto& parameters) { return EncodingOf(parameters); }, plan.encoding);
 }
 
+uint32_t MaxItemsOf(const Plan& plan) {
+  const auto* one_hot = std::get_if<OneHotParameters>(&plan.encoding);
+  return one_hot != nullptr ? one_hot->max_items : 1;
+}
+
 bool IsExact(const Plan& plan) {
   return std::visit([](const auto& parameters) { return IsExact(parameters); }, plan.encoding);
 }
@@ -43,6 +48,7 @@ bool NeedsDictionary(const Plan& plan) {
 
 absl::Status CheckPlan(const Plan& plan) {
   HT_RETURN_IF_ERROR(CheckDomain(plan.domain));
+  HT_RETURN_IF_ERROR(CheckTakesBins(EncodingOf(plan), plan.domain));
   HT_RETURN_IF_ERROR(CheckGraph(plan.cohort, plan.graph));
   // Written so that NaN fails.
   if (!(plan.delta >= 0 && plan.delta < 1) || (EncodingOf(plan).is_sketch && plan.delta == 0)) {
@@ -99,6 +105,14 @@ std::vector<uint64_t> Encode(const Plan& plan, const Dictionary* dictionary, std
         return Encode(parameters, ContextOf(plan, dictionary), item, random);
       },
       plan.encoding);
+}
+
+std::vector<uint64_t> EncodeSeveral(const Plan& plan, const Dictionary* dictionary,
+                                    std::span<const std::string> items, Random& random) {
+  if (const auto* one_hot = std::get_if<OneHotParameters>(&plan.encoding)) {
+    return EncodeSeveral(*one_hot, ContextOf(plan, dictionary), items, random);
+  }
+  return Encode(plan, dictionary, items.empty() ? kNoItem : items.front(), random);
 }
 
 }  // namespace hushtally

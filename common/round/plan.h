@@ -38,6 +38,8 @@ struct Plan {
 
 EncodingContext ContextOf(const Plan& plan, const Dictionary* dictionary = nullptr);
 Encoding EncodingOf(const Plan& plan);
+// The different items that a client may count for.
+uint32_t MaxItemsOf(const Plan& plan);
 // Whether the sum has no noise.
 bool IsExact(const Plan& plan);
 // Whether a client needs the dictionary itself to encode its item.
@@ -61,5 +63,8 @@ uint64_t LowerBoundBytes(const Plan& plan);
 // where the plan needs it.
 std::vector<uint64_t> Encode(const Plan& plan, const Dictionary* dictionary, std::string_view item,
                              Random& random);
+// The same for a client with up to MaxItemsOf(plan) different items, or none.
+std::vector<uint64_t> EncodeSeveral(const Plan& plan, const Dictionary* dictionary,
+                                    std::span<const std::string> items, Random& random);
 
 }  // namespace hushtally

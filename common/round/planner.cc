@@ -87,7 +87,18 @@ absl::StatusOr<Plan> PlanSequence(const Task& task, const Plan& base) {
                  second.status().message());
 }
 
+absl::Status CheckSeveralItems(const Task& task) {
+  if (task.max_items == 1 ||
+      (task.domain.kind != Domain::Kind::kStrings && !task.sizes_sketch() && !task.find_distinct &&
+       (!task.encoding || task.encoding->has_cell_per_item))) {
+    return absl::OkStatus();
+  }
+  return Invalid("in a round, `max_items` above 1 needs one-hot, and so `dictionary`, ",
+                 "`domain_size` or `bins`, and no sketch. A collection takes every encoding");
+}
+
 absl::StatusOr<Plan> ChoosePlan(const Task& task, uint32_t clients) {
+  HT_RETURN_IF_ERROR(CheckSeveralItems(task));
   Plan base;
   base.domain = task.domain;
   base.cohort = MakeCohort(clients, task.max_dropout, task.max_collusion);
@@ -106,6 +117,7 @@ std::vector<Encoding> CandidatesFor(const Task& task) {
   std::vector<Encoding> encodings = RoundEncodings();
   std::erase_if(encodings, [&task](const Encoding& encoding) {
     return encoding.only_on_request || encoding.finds_strings != task.domain.cuts ||
+           ((task.domain.bins || task.max_items > 1) && !encoding.has_cell_per_item) ||
            !(task.epsilon ? encoding.gives_private : encoding.gives_exact) ||
            (encoding.is_sketch ? task.delta == 0 : task.sizes_sketch());
   });

@@ -39,12 +39,11 @@ absl::StatusOr<Plan> PlanFromWire(const v1::Plan& wire) {
   const std::optional<RoundId> round_id = ToArray<RoundId>(wire.round_id());
   if (!round_id) return Invalid("the plan's round_id has the wrong length");
   plan.round_id = *round_id;
-  HT_ASSIGN_OR_RETURN(plan.domain, ReadDomain(wire.domain()));
   plan.cohort = {wire.clients(), wire.min_survivors(), wire.max_colluders()};
   plan.graph = {wire.neighbours(), wire.threshold()};
   plan.delta = wire.delta();
   HT_ASSIGN_OR_RETURN(plan.encoding, ReadEncoding(wire));
-  plan.domain.cuts = EncodingOf(plan).finds_strings && plan.domain.kind == Domain::Kind::kStrings;
+  HT_ASSIGN_OR_RETURN(plan.domain, ReadDomain(wire.domain(), EncodingOf(plan).finds_strings));
   if (wire.has_distinct_sketch()) {
     const v1::DistinctSketch& first = wire.distinct_sketch();
     plan.next = {{first.next_epsilon(), first.next_delta()}, first.next_max_vector_bytes()};

@@ -14,10 +14,13 @@ void WriteDomain(const Domain& domain, v1::Domain& wire) {
       return wire.set_integers(domain.size);
     case Domain::Kind::kStrings:
       return wire.set_max_item_bytes(domain.max_item_bytes);
+    case Domain::Kind::kBins:
+      return wire.mutable_bins()->mutable_edges()->Assign(domain.bins->edges().begin(),
+                                                          domain.bins->edges().end());
   }
 }
 
-absl::StatusOr<Domain> ReadDomain(const v1::Domain& wire) {
+absl::StatusOr<Domain> ReadDomain(const v1::Domain& wire, bool cuts) {
   Domain domain;
   if (wire.has_dictionary()) {
     const std::optional<Digest> digest = ToArray<Digest>(wire.dictionary().digest());
@@ -28,7 +31,11 @@ absl::StatusOr<Domain> ReadDomain(const v1::Domain& wire) {
   } else if (wire.has_integers()) {
     domain = Domain::Integers(wire.integers());
   } else if (wire.has_max_item_bytes()) {
-    domain = Domain::Strings(wire.max_item_bytes());
+    domain = Domain::Strings(wire.max_item_bytes(), /*fold_case=*/false, cuts);
+  } else if (wire.has_bins()) {
+    const auto& edges = wire.bins().edges();
+    HT_ASSIGN_OR_RETURN(Bins bins, Bins::FromEdges({edges.begin(), edges.end()}));
+    domain = Domain::Numbers(std::move(bins));
   } else {
     return Invalid("the plan has no domain that this version knows");
   }

@@ -7,7 +7,8 @@
 namespace hushtally {
 
 void WriteDomain(const Domain& domain, v1::Domain& wire);
-absl::StatusOr<Domain> ReadDomain(const v1::Domain& wire);
+// The plan's encoding says whether a domain of strings `cuts` them.
+absl::StatusOr<Domain> ReadDomain(const v1::Domain& wire, bool cuts);
 
 absl::StatusOr<v1::DictionaryPart> PartOf(const Dictionary& dictionary, uint64_t offset);
 

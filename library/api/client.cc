@@ -41,8 +41,12 @@ SubmitSettings SettingsOf(const Options& options) {
 }  // namespace
 
 Status Submit(std::string_view item, const Options& options) {
+  return SubmitItems({std::string(item)}, options);
+}
+
+Status SubmitItems(const std::vector<std::string>& items, const Options& options) {
   SubmitSettings settings = SettingsOf(options);
-  settings.submission.item = item;
+  settings.submission.items = items;
   return PublicStatus(SubmitItem(std::move(settings), options.stop));
 }
 
@@ -57,7 +61,8 @@ Status Load(const std::vector<std::string>& items, const Options& options) {
   settings.endpoint = SettingsOf(options).endpoint;
   settings.holders = options.holders;
   settings.policy = PolicyFor(options.policy);
-  settings.items = items;
+  const Baskets clients = Baskets::OfOne(items);
+  settings.clients = &clients;
   settings.log = LogTo(options.log);
   return PublicStatus(SendLoad(settings, options.stop).status());
 }

@@ -19,7 +19,10 @@ namespace {
 
 absl::StatusOr<Task> TaskOf(const Options& options) {
   Task task;
-  if (const auto* integers = std::get_if<Integers>(&options.domain)) {
+  if (!options.bins.empty()) {
+    HT_ASSIGN_OR_RETURN(Bins bins, Bins::Parse(options.bins));
+    task.domain = Domain::Numbers(std::move(bins));
+  } else if (const auto* integers = std::get_if<Integers>(&options.domain)) {
     task.domain = Domain::Integers(integers->domain_size);
   } else if (const auto* strings = std::get_if<Strings>(&options.domain)) {
     task.domain = Domain::Strings(strings->max_item_bytes, options.fold_case,
@@ -35,6 +38,7 @@ absl::StatusOr<Task> TaskOf(const Options& options) {
     task.epsilon = privacy->epsilon;
     task.delta = privacy->delta;
   }
+  task.max_items = options.max_items;
   task.max_dropout = options.max_dropout;
   task.max_collusion = options.max_collusion;
   HT_ASSIGN_OR_RETURN(task.encoding, ParseEncoding(options.encoding));
@@ -50,9 +54,17 @@ absl::StatusOr<Task> TaskOf(const Options& options) {
 
 Listing ListingOf(bool all) { return all ? Listing::kAll : Listing::kStandingOut; }
 
-Result PublicResult(hushtally::Result whole, const std::string& title) {
+Result PublicResult(hushtally::Result whole, const std::string& title,
+                    std::optional<double> min_count) {
   if (!title.empty()) whole.title = title;
+  DropRowsUnder(min_count, whole);
   Result result;
+  for (const auto [q, value, low, high] : whole.quantiles) {
+    result.quantiles.push_back({q, value, low, high});
+  }
+  if (whole.simulation && whole.simulation->advice) {
+    result.advice = {whole.simulation->left_out, whole.simulation->advice->best_max_items};
+  }
   const Summary summary = Summarize(whole.tallies);
   result.included = static_cast<uint32_t>(summary.included);
   result.rejected = static_cast<uint32_t>(summary.rejected);
@@ -71,9 +83,10 @@ Result PublicResult(hushtally::Result whole, const std::string& title) {
   return result;
 }
 
-Status Deliver(absl::StatusOr<hushtally::Result> whole, const std::string& title, Result& result) {
+Status Deliver(absl::StatusOr<hushtally::Result> whole, Result& result,
+               const std::string& title = "", std::optional<double> min_count = std::nullopt) {
   if (!whole.ok()) return PublicStatus(whole.status());
-  result = PublicResult(*std::move(whole), title);
+  result = PublicResult(*std::move(whole), title, min_count);
   return {};
 }
 
@@ -103,7 +116,9 @@ absl::Status RunServer(Settings settings, const Options& options,
   if (options.admit) settings.admit = std::bind_front(AskApp, std::cref(options));
   settings.listing = ListingOf(options.all);
   settings.take = [&](hushtally::Result whole) {
-    return CallApp("on_result", [&] { on_result(PublicResult(std::move(whole), options.title)); });
+    return CallApp("on_result", [&] {
+      on_result(PublicResult(std::move(whole), options.title, options.min_count));
+    });
   };
   settings.log = LogTo(options.log);
   HT_ASSIGN_OR_RETURN(const auto server, Kind::Start(std::move(settings)));
@@ -127,12 +142,33 @@ absl::Status RunPlan(const Options& options, Forecast& forecast) {
   return absl::OkStatus();
 }
 
+absl::StatusOr<Baskets> BasketsOf(const Clients& clients, const Domain& domain) {
+  if (!clients.items.empty() && !clients.baskets.empty()) {
+    return Invalid("give the clients' items or their baskets, not both");
+  }
+  Baskets baskets;
+  const auto add = [&](std::span<const std::string> texts, const char* label) -> absl::Status {
+    std::vector<std::string> items;
+    for (const std::string& text : texts) {
+      if (domain.bins && IsMissingNumber(text)) continue;
+      absl::StatusOr<std::string> item = CanonicalItem(domain, text);
+      if (!item.ok()) return Invalid(label, baskets.size() + 1, ": ", item.status().message());
+      items.push_back(*std::move(item));
+    }
+    baskets.Add(items);
+    return absl::OkStatus();
+  };
+  for (const std::string& item : clients.items) {
+    HT_RETURN_IF_ERROR(add({&item, 1}, "the item number "));
+  }
+  for (const auto& basket : clients.baskets) HT_RETURN_IF_ERROR(add(basket, "the basket number "));
+  return baskets;
+}
+
 absl::StatusOr<hushtally::Result> RunSimulation(const Options& options, const Clients& clients) {
   Simulation simulation;
   HT_ASSIGN_OR_RETURN(simulation.task, TaskOf(options));
-  HT_ASSIGN_OR_RETURN(const std::vector<std::string> items,
-                      CanonicalItems(clients.items, simulation.task.domain, "the item"));
-  simulation.items = items;
+  HT_ASSIGN_OR_RETURN(simulation.clients, BasketsOf(clients, simulation.task.domain));
   simulation.dropout = clients.dropout;
   if (clients.drop_at != Clients::Step::kAny) {
     simulation.drop_at = static_cast<v1::Step>(v1::STEP_SHARE + static_cast<int>(clients.drop_at));
@@ -141,7 +177,21 @@ absl::StatusOr<hushtally::Result> RunSimulation(const Options& options, const Cl
   simulation.liars = clients.liars;
   simulation.seed = clients.seed;
   simulation.log = LogTo(options.log);
-  return hushtally::Simulate(simulation, ListingOf(options.all));
+  HT_ASSIGN_OR_RETURN(hushtally::Result result,
+                      hushtally::Simulate(simulation, ListingOf(options.all)));
+  result.client = clients.baskets.empty() ? "one entry of the list" : "one basket";
+  return result;
+}
+
+absl::StatusOr<hushtally::Result> Ask(const SavedResults& saved, const Question& question) {
+  if (question.dictionary.empty()) {
+    return question.items.empty() ? saved.Query(nullptr, ListingOf(question.all))
+                                  : saved.Query(question.items);
+  }
+  if (!question.items.empty()) return Invalid("give items or a `dictionary`, not both");
+  HT_ASSIGN_OR_RETURN(const auto candidates,
+                      DictionaryOf(question.dictionary, saved.domain(), "the dictionary's item"));
+  return saved.Query(candidates.get(), ListingOf(question.all));
 }
 
 absl::StatusOr<hushtally::Result> RunQuery(const std::vector<std::string>& results,
@@ -151,14 +201,9 @@ absl::StatusOr<hushtally::Result> RunQuery(const std::vector<std::string>& resul
   for (size_t i = 0; i < results.size(); ++i) {
     HT_RETURN_IF_ERROR(saved.Add(absl::StrCat("result ", i + 1), results[i]));
   }
-  if (question.dictionary.empty()) {
-    return question.items.empty() ? saved.Query(nullptr, ListingOf(question.all))
-                                  : saved.Query(question.items);
-  }
-  if (!question.items.empty()) return Invalid("give items or a `dictionary`, not both");
-  HT_ASSIGN_OR_RETURN(const auto candidates,
-                      DictionaryOf(question.dictionary, saved.domain(), "the dictionary's item"));
-  return saved.Query(candidates.get(), ListingOf(question.all));
+  HT_ASSIGN_OR_RETURN(hushtally::Result result, Ask(saved, question));
+  HT_RETURN_IF_ERROR(saved.AddQuantiles(question.quantiles, result));
+  return result;
 }
 
 }  // namespace
@@ -188,11 +233,11 @@ Status Plan(const Options& options, Forecast& forecast) {
 }
 
 Status Simulate(const Options& options, const Clients& clients, Result& result) {
-  return Deliver(RunSimulation(options, clients), options.title, result);
+  return Deliver(RunSimulation(options, clients), result, options.title, options.min_count);
 }
 
 Status Query(const std::vector<std::string>& results, const Question& question, Result& result) {
-  return Deliver(RunQuery(results, question), "", result);
+  return Deliver(RunQuery(results, question), result, "", question.min_count);
 }
 
 Status ListRounds(const std::string& state_dir, std::vector<uint64_t>& rounds) {
@@ -204,7 +249,7 @@ Status ListRounds(const std::string& state_dir, std::vector<uint64_t>& rounds) {
 }
 
 Status ReadRound(const std::string& state_dir, uint64_t round, Result& result) {
-  return Deliver(LoadStoredRound(state_dir, round, Listing::kStandingOut), "", result);
+  return Deliver(LoadStoredRound(state_dir, round, Listing::kStandingOut), result);
 }
 
 Status Enrol(const std::string& state_dir, uint32_t count, std::vector<std::string>& tokens) {

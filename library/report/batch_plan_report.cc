@@ -20,8 +20,9 @@ std::string ExplainRows(const Task& task, const BatchPlan& plan) {
   return absl::StrCat(
       EncodingOf(plan).name, ": ", Counted(layout.rows, "row"), " of ",
       Counted(layout.width, "cell"), ".\n",
-      task.encoding || task.sizes_sketch()
-          ? "Your settings chose it."
+      task.encoding || task.sizes_sketch() ? "Your settings chose it."
+      : task.domain.bins
+          ? "Each bin needs a cell of its own."
           : absl::StrCat(
                 "It has the least expected error within ",
                 BytesText(static_cast<double>(task.max_vector_bytes.value_or(kDefaultReportBytes))),
@@ -62,8 +63,9 @@ std::string ExplainCap(const Task& task, const BatchPlan& plan) {
 std::string ExplainPlan(const Task& task, const BatchPlan& plan, const Spelling& spelling) {
   const std::string text = absl::StrCat(
       "Private counts from a batch of ", Counted(plan.clients, "report"), ", of ",
-      DomainText(plan.domain), "\n\n", Labelled("Encoding", ExplainRows(task, plan)),
-      Labelled("Privacy", ExplainGuarantee(PrivacyOf(plan))),
+      DomainText(plan.domain), "\n\n", LabelledItems(plan.max_items),
+      Labelled("Encoding", ExplainRows(task, plan)),
+      Labelled("Privacy", ExplainGuarantee(PrivacyOf(plan), plan.max_items)),
       Labelled("Holders", ExplainHolders(plan)),
       Labelled("Accuracy", ExplainAccuracy(task, EncodingOf(plan),
                                            ForecastAccuracy(plan, task.distinct), plan.clients) +

@@ -90,33 +90,4 @@ std::string FinishedText(const Summary& summary) {
                        : absl::StrCat("Finished between ", first, " and ", last, ".");
 }
 
-std::string RemainderText(const Summary& summary, const Histogram& histogram) {
-  // Below the threshold, the rows of --all would add more noise than clients.
-  double sum = 0;
-  for (const Estimate& row : histogram.rows) {
-    if (row.count >= histogram.threshold) sum += row.count;
-  }
-  const double rest = static_cast<double>(summary.included) - std::round(sum);
-  if (sum == 0 || (summary.exact && rest == 0)) return "";
-  const char* const subject = summary.exact ? "The listed items account for "
-                                            : "The items that stand out account for about ";
-  if (rest <= 0) return absl::StrCat(subject, "all of the clients counted.");
-  return absl::StrCat(subject, CountText(sum, true), " of the ", Grouped(summary.included),
-                      " clients counted. That leaves ", summary.exact ? "" : "about ",
-                      CountText(rest, true), " (", ShareText(rest, summary),
-                      ") with none of them.");
-}
-
-std::string NoiseText(const Summary& summary, const Histogram& histogram) {
-  if (summary.exact) return "";
-  return absl::StrCat(
-      "± gives a 95% interval. A count under ", CountText(histogram.threshold, summary.whole),
-      " cannot be told from noise, and one just over that tends to be too high.",
-      summary.finds_strings ? " The search can miss a string with several times that count." : "");
-}
-
-const char* NoRowsText(const Summary& summary) {
-  return summary.exact ? "No client holds any of the items." : "No item stands out from the noise.";
-}
-
 }  // namespace hushtally

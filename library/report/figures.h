@@ -44,14 +44,4 @@ std::string DateText(std::time_t time);
 // When the count finished; empty if the result does not say.
 std::string FinishedText(const Summary& summary);
 
-// How many clients the rows that stand out account for, and how many are left; empty if there are
-// no such rows, or if exact ones leave nobody.
-std::string RemainderText(const Summary& summary, const Histogram& histogram);
-
-// What the error bars and the threshold mean; empty for exact counts.
-std::string NoiseText(const Summary& summary, const Histogram& histogram);
-
-// Says that the histogram has no rows.
-const char* NoRowsText(const Summary& summary);
-
 }  // namespace hushtally

@@ -19,8 +19,9 @@ std::string PrivacyText(const Summary& summary, bool rounds) {
       summary.batches == 0 ? "Each client added its own noise"
       : rounds             ? "Clients and key holders added noise"
                            : "Each key holder added noise",
-      ", so the result is differentially private (", CostText(cost),
-      "). Had any one client held another item, no outcome would have been more than ",
+      ", so the result is differentially private (", CostText(cost), "). Had any one client held ",
+      summary.max_items > 1 ? "other items" : "another item",
+      " or none, no outcome would have been more than ",
       absl::StrFormat("%.6g", std::ceil(std::exp(cost.epsilon) * 100) / 100), " times as likely",
       cost.delta > 0 ? ", give or take a probability of " + UpperBoundText(cost.delta, 6) : "",
       summary.batches == 0
@@ -47,8 +48,8 @@ std::string BatchTerms(const Result& result) {
       "holds if ", sole ? "the key holder was" : "one of the key holders that a client trusts was",
       " honest, even if the server lied, invented clients or colluded with everybody else. Who "
       "reported, and when, is not hidden. Each report came with a proof that it adds at most one "
-      "to "
-      "a count, and reports whose proofs failed were rejected. A client can still lie about which "
+      "to a count, and reports whose proofs failed were rejected. A client can still lie about "
+      "which "
       "item it holds, and without tokens it can report more than once.");
 }
 

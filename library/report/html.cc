@@ -8,6 +8,7 @@
 #include "library/report/guarantee_section.h"
 #include "library/report/html_head.h"
 #include "library/report/html_text.h"
+#include "library/report/remarks.h"
 
 namespace hushtally {
 namespace {
@@ -26,8 +27,8 @@ std::string ItemTable(std::span<const Estimate> rows, const Summary& summary) {
   const bool exact = summary.exact;
   const double axis_end = AxisEnd(rows);
   std::string html =
-      absl::StrCat("<table>\n<thead><tr><th>Item</th><th>Count</th>", exact ? "" : "<th>±</th>",
-                   "<th>Share</th><td></td></tr></thead>\n<tbody>\n");
+      absl::StrCat("<table>\n<thead><tr><th>", summary.bins ? "Bin" : "Item", "</th><th>Count</th>",
+                   exact ? "" : "<th>±</th>", "<th>Share</th><td></td></tr></thead>\n<tbody>\n");
   for (const Estimate& row : rows) {
     std::string marks = Mark("bar", 0, row.count, axis_end);
     absl::StrAppend(&html, "<tr><th scope=\"row\"><bdi>",
@@ -50,7 +51,7 @@ std::string UnshownText(const Histogram& histogram, const Summary& summary) {
   }
   std::string text = absl::StrCat("These are the first ", kReportRows, " of ",
                                   Grouped(histogram.rows.size()), " items. ");
-  if (clients > 0) {
+  if (clients > 0 && summary.max_items == 1) {
     absl::StrAppend(
         &text,
         summary.exact ? "The others account for " : "The others that stand out account for about ",
@@ -59,14 +60,24 @@ std::string UnshownText(const Histogram& histogram, const Summary& summary) {
   return text + "A result saved as CSV or JSON has them all.";
 }
 
-std::string ItemSection(const Histogram& histogram, const Summary& summary) {
-  const size_t shown = std::min(histogram.rows.size(), kReportRows);
-  std::string html = "<h2>Top items</h2>\n";
-  if (!summary.exact) html += Paragraph(NoiseText(summary, histogram), "faint");
-  html += shown == 0 ? Paragraph(NoRowsText(summary))
+std::string QuantileSection(const Result& result, const Summary& summary) {
+  std::string html = result.quantiles.empty() ? "" : "<h2>Quantiles</h2>\n";
+  for (const Quantile& quantile : result.quantiles) {
+    html += Paragraph(QuantileRemark(quantile, summary));
+  }
+  return html;
+}
+
+std::string ItemSection(const Result& result, const Summary& summary) {
+  const Histogram& histogram = result.histogram;
+  const size_t shown = std::min(histogram.rows.size(), summary.bins ? SIZE_MAX : kReportRows);
+  std::string html = summary.bins ? "<h2>Bins</h2>\n" : "<h2>Top items</h2>\n";
+  if (!summary.exact) html += Paragraph(NoiseRemark(result, summary), "faint");
+  html += shown == 0 ? Paragraph(NoRowsRemark(result, summary))
                      : ItemTable(std::span(histogram.rows).first(shown), summary);
   if (shown < histogram.rows.size()) html += Paragraph(UnshownText(histogram, summary), "faint");
-  for (const std::string& note : {CutText(histogram), RemainderText(summary, histogram)}) {
+  for (const std::string& note :
+       {CutText(histogram), RemainderRemark(result, summary), MinCountRemark(result, summary)}) {
     if (!note.empty()) html += Paragraph(note);
   }
   if (histogram.unlisted) {
@@ -121,13 +132,14 @@ std::string ResultToHtml(const Result& result) {
                    : "",
       "</h1>\n",
       Paragraph(absl::StrCat(result.simulation ? "A simulation: " : "",
-                             ParticipationText(summary, result.tallies.size()), ". ", date),
+                             ParticipationText(summary, result.tallies.size()), ". ",
+                             ClientRemark(result, summary), " ", date),
                 "faint"));
   for (const std::string& warning : result.histogram.warnings) {
     html += Paragraph("Warning: " + warning, "warning");
   }
-  absl::StrAppend(&html, GuaranteeSection(result, summary), ItemSection(result.histogram, summary),
-                  CostSection(result, summary), "</body>\n</html>\n");
+  absl::StrAppend(&html, GuaranteeSection(result, summary), QuantileSection(result, summary),
+                  ItemSection(result, summary), CostSection(result, summary), "</body>\n</html>\n");
   return html;
 }
 

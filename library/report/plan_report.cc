@@ -35,6 +35,8 @@ std::string DescribeEncoding(const Plan& plan) {
 std::string ExplainChoice(const Task& task, const Plan& plan) {
   if (task.encoding || task.sizes_sketch()) return "Your settings chose it.";
   if (task.domain.cuts) return "It is the only encoding that finds strings privately.";
+  if (task.domain.bins) return "Each bin needs a cell of its own.";
+  if (task.max_items > 1) return "In a round, it is the only encoding that takes several items.";
   std::vector<Encoding> rivals = CandidatesFor(task);
   std::erase(rivals, EncodingOf(plan));
   if (rivals.empty()) return "It is the only encoding that spends no delta.";
@@ -57,8 +59,8 @@ std::string ExplainPrivacy(const Plan& plan) {
   if (!cost) {
     return "Exact counts hide who holds an item, not that somebody does.";
   }
-  if (std::isinf(std::exp(cost->epsilon))) return ExplainGuarantee(*cost);
-  return absl::StrCat(ExplainGuarantee(*cost), " The noise of ",
+  if (std::isinf(std::exp(cost->epsilon))) return ExplainGuarantee(*cost, MaxItemsOf(plan));
+  return absl::StrCat(ExplainGuarantee(*cost, MaxItemsOf(plan)), " The noise of ",
                       Grouped(plan.cohort.honest_clients()), " honest clients is enough for that.");
 }
 
@@ -139,7 +141,7 @@ std::string ExplainRound(const Task& task, const Plan& plan) {
   }
   text += Labelled("Allowances", ExplainAllowances(plan));
   text += Labelled("Traffic", ExplainTraffic(plan, task.dictionary.get()));
-  if (IsExact(plan)) text += Labelled("Size", CompareExactSizes(plan));
+  if (IsExact(plan) && task.max_items == 1) text += Labelled("Size", CompareExactSizes(plan));
   return text;
 }
 
@@ -167,7 +169,7 @@ std::string ExplainSequence(const Task& task, const Plan& first, const Commitmen
 std::string ExplainPlan(const Task& task, const Plan& plan, const Spelling& spelling) {
   std::string text = absl::StrCat(IsExact(plan) ? "Exact" : "Private", " counts from ",
                                   Counted(plan.cohort.clients, "client"), ", of ",
-                                  DomainText(plan.domain), "\n\n");
+                                  DomainText(plan.domain), "\n\n", LabelledItems(task.max_items));
   text += plan.next ? ExplainSequence(task, plan, *plan.next)
                     : ExplainRound(task, plan) + LabelledRefusal(CheckAgainstDefaultPolicy(plan));
   if (const auto* sketch = std::get_if<SketchParameters>(&plan.encoding)) {

@@ -15,12 +15,15 @@ std::string CompareWithCurator(const Task& task) {
   const double epsilon = task.epsilon.value_or(0);
   // Gaussian noise always spends some delta.
   CountNoise laplace;
-  laplace.AddLaplace(std::exp(-epsilon / 2), 1);
+  laplace.AddLaplace(std::exp(-epsilon / 2 / task.max_items), 1);
   const bool pure = task.delta == 0;
   return absl::StrCat(
       "A server trusted with the raw items, adding ", pure ? "Laplace" : "Gaussian",
       " noise for the same privacy, would have ",
-      CountText(pure ? laplace.Deviation() : CuratorSigma(epsilon, task.delta), false), ".");
+      CountText(pure ? laplace.Deviation()
+                     : CuratorSigma(epsilon, task.delta) * std::sqrt(task.max_items),
+                false),
+      ".");
 }
 
 std::string ExplainSearch(const Task& task, uint32_t at_once) {
@@ -28,7 +31,7 @@ std::string ExplainSearch(const Task& task, uint32_t at_once) {
       " Short strings, and those that resemble other popular ones, are often found from half of "
       "that. About ",
       Counted(at_once, "string"), " of similar counts can be told apart.");
-  if (task.delta == 0) return text;
+  if (task.delta == 0 || task.max_items > 1) return text;
   return absl::StrCat(
       text, " A server trusted with the raw strings could list those from ",
       CountText(CuratorListingThreshold(task.epsilon.value_or(0), task.delta), true), ".");
@@ -63,18 +66,21 @@ std::string LayOut(const std::string& report, const Spelling& spelling) {
 }
 
 std::string DomainText(const Domain& domain) {
+  if (domain.bins) return "numbers in " + Counted(domain.size, "bin");
   if (domain.cuts) return "any strings, cut to " + Counted(domain.max_item_bytes, "byte");
   return domain.kind == Domain::Kind::kStrings
              ? "any strings up to " + Counted(domain.max_item_bytes, "byte")
              : Counted(domain.size, "possible item");
 }
 
-std::string ExplainGuarantee(const Guarantee& cost) {
+std::string ExplainGuarantee(const Guarantee& cost, uint32_t max_items) {
   const double factor = std::exp(cost.epsilon);
   if (std::isinf(factor)) return CostText(cost) + ", which protects nobody.";
-  return absl::StrCat(CostText(cost), ": replacing one client's item makes no outcome more than ",
-                      UpperBoundText(factor, 3), " times as likely",
-                      cost.delta > 0 ? ", plus a chance of delta." : ".");
+  return absl::StrCat(
+      CostText(cost),
+      max_items > 1 ? ": replacing all of one client's items" : ": replacing one client's item",
+      " makes no outcome more than ", UpperBoundText(factor, 3), " times as likely",
+      cost.delta > 0 ? ", plus a chance of delta." : ".");
 }
 
 std::string ExplainAccuracy(const Task& task, const Encoding& encoding, const Accuracy& accuracy,
@@ -97,6 +103,15 @@ std::string ExplainAccuracy(const Task& task, const Encoding& encoding, const Ac
                                       : absl::StrFormat(", or %.*g%% of the clients.",
                                                         percent < 99 ? 2 : 3, percent));
   return accuracy.at_once ? text + ExplainSearch(task, *accuracy.at_once) : text;
+}
+
+std::string LabelledItems(uint32_t max_items) {
+  if (max_items == 1) {
+    return Labelled("Items", "A client counts for one item, or none. `max_items` allows more.");
+  }
+  return Labelled("Items", absl::StrCat("A client counts once for each of up to ", max_items,
+                                        " different items. One with more picks so many at random, "
+                                        "and the errors below are against those picks."));
 }
 
 std::string ExplainDownload(const Dictionary* dictionary) {

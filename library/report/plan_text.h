@@ -15,7 +15,8 @@ std::string LayOut(const std::string& report, const Spelling& spelling);
 
 // "1,000 possible items".
 std::string DomainText(const Domain& domain);
-std::string ExplainGuarantee(const Guarantee& cost);
+std::string LabelledItems(uint32_t max_items);
+std::string ExplainGuarantee(const Guarantee& cost, uint32_t max_items);
 std::string ExplainAccuracy(const Task& task, const Encoding& encoding, const Accuracy& accuracy,
                             uint32_t clients);
 // A sentence to follow another; empty if `dictionary` is null.

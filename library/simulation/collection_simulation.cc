@@ -104,20 +104,24 @@ absl::StatusOr<Result> SimulateCollection(const Simulation& simulation, size_t h
   load.endpoint.address = server->address().ToString();
   load.holders = settings.holders;
   load.policy = kAnyPlan;
-  load.items = simulation.items;
+  load.clients = &simulation.clients;
   load.simulated = true;
   load.dictionary = simulation.task.dictionary;
   load.cheat = std::bind_front(&LieDetector::MakerOf, &detector);
+  SimulationReport report;
+  report.excluded = std::move(liars);
+  std::ranges::sort(report.excluded);
+  load.on_stored = [&](size_t client, const Pick& pick) {
+    if (!std::ranges::binary_search(report.excluded, client)) {
+      AddPick(pick, simulation.task.domain, report);
+    }
+  };
   HT_ASSIGN_OR_RETURN(const LoadReport sent, PlayAgainst(*server, std::move(keys), load));
   HT_RETURN_IF_ERROR(detector.Verdict());
 
-  std::ranges::sort(liars);
-  std::map<std::string, uint64_t> true_counts;
-  for (uint32_t client = 0; client < simulation.items.size(); ++client) {
-    if (std::ranges::binary_search(liars, client)) continue;
-    ++true_counts[CutItem(simulation.task.domain, simulation.items[client])];
-  }
-  result.simulation = {std::move(liars), sent.bytes_up, sent.bytes_down, std::move(true_counts)};
+  report.bytes_up = sent.bytes_up;
+  report.bytes_down = sent.bytes_down;
+  result.simulation = std::move(report);
   return result;
 }
 

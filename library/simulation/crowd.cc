@@ -17,11 +17,13 @@ absl::StatusOr<CrowdReport> RunCrowd(const Crowd& crowd) {
   MemoryDictionaryCache dictionaries(crowd.dictionary);
   Auditor auditor;
   EventLoop loop;
-  std::atomic<size_t> running = crowd.items.size();
+  std::atomic<size_t> running = crowd.clients->size();
   std::deque<Courier> couriers;
-  for (uint32_t client = 0; client < crowd.items.size(); ++client) {
+  CrowdReport report;
+  report.picks.resize(crowd.clients->size());
+  for (uint32_t client = 0; client < crowd.clients->size(); ++client) {
     Submission submission;
-    submission.item = crowd.items[client];
+    submission.items = (*crowd.clients)[client];
     submission.policy = kAnyPlan;
     submission.dictionaries = &dictionaries;
     submission.auditor = &auditor;
@@ -30,7 +32,8 @@ absl::StatusOr<CrowdReport> RunCrowd(const Crowd& crowd) {
     const Participant& ended = *participant;
     Courier& courier = couriers.emplace_back(
         std::move(participant), *connections[client % connections.size()], loop, std::nullopt);
-    courier.Start([&] {
+    courier.Start([&, client] {
+      report.picks[client] = ended.pick();
       if (crowd.on_lost && !ended.status().ok()) crowd.on_lost(ended.seat());
       if (--running == 0) loop.Quit();
     });
@@ -40,7 +43,6 @@ absl::StatusOr<CrowdReport> RunCrowd(const Crowd& crowd) {
     for (std::jthread& thread : threads) thread = std::jthread([&loop] { loop.Run(); });
   }
 
-  CrowdReport report;
   for (const Courier& courier : couriers) {
     report.statuses.push_back(courier.conversation().status());
     report.bytes_up += static_cast<double>(courier.bytes_up());

@@ -10,6 +10,7 @@
 
 #include "client/round/participant.h"
 #include "client/rpc/connection.h"
+#include "common/domain/baskets.h"
 
 namespace hushtally {
 
@@ -17,7 +18,7 @@ namespace hushtally {
 struct Crowd {
   Endpoint endpoint;
   uint32_t connections = 1;
-  std::span<const std::string> items;  // One client each.
+  const Baskets* clients = nullptr;
   // They have this already, as they would from an earlier round.
   std::shared_ptr<const Dictionary> dictionary;
   std::map<uint32_t, DropPoint> dropouts;
@@ -27,6 +28,7 @@ struct Crowd {
 
 struct CrowdReport {
   std::vector<absl::Status> statuses;
+  std::vector<Pick> picks;
   double bytes_up = 0;  // Means a client.
   double bytes_down = 0;
 };

@@ -26,14 +26,13 @@ absl::StatusOr<SimulationReport> ReportOn(const Crowd& crowd, const CrowdReport&
   SimulationReport report;
   report.bytes_up = ends.bytes_up;
   report.bytes_down = ends.bytes_down;
-  auto& true_counts = report.true_counts.emplace();
-  for (uint32_t client = 0; client < crowd.items.size(); ++client) {
+  for (uint32_t client = 0; client < crowd.clients->size(); ++client) {
     const auto drop = crowd.dropouts.find(client);
     if (drop == crowd.dropouts.end()) HT_RETURN_IF_ERROR(ends.statuses[client]);
     if (drop == crowd.dropouts.end() ||
         (drop->second.step == v1::STEP_UNMASK &&
          drop->second.in_second_round == tally.first_round.has_value())) {
-      ++true_counts[CutItem(tally.planned_domain(), crowd.items[client])];
+      AddPick(ends.picks[client], tally.planned_domain(), report);
     } else {
       report.excluded.push_back(client);
     }
@@ -61,7 +60,7 @@ absl::StatusOr<Result> SimulateRound(const Simulation& simulation, Listing listi
   Crowd crowd;
   crowd.endpoint.address = server->address().ToString();
   crowd.connections = kSimulatedConnections;
-  crowd.items = simulation.items;
+  crowd.clients = &simulation.clients;
   crowd.dictionary = simulation.task.dictionary;
   crowd.dropouts = PickDropouts(simulation);
   std::stop_source stop;

@@ -1,4 +1,5 @@
 #include "library/simulation/simulation.h"
+#include "library/simulation/cap_advice.h"
 
 #include <numeric>
 
@@ -10,13 +11,14 @@ namespace {
 constexpr int kTellingRareItems = 10;
 
 // Only a simulation sees the items, so only it can tell how they and the dictionary relate.
-void WarnOfDictionary(const Dictionary& dictionary, std::span<const std::string> items,
-                      const Log& log) {
+void WarnOfDictionary(const Dictionary& dictionary, const Baskets& clients, const Log& log) {
   std::map<uint64_t, size_t> holders;
   size_t unlisted = 0;
-  for (const std::string& item : items) {
-    const std::optional<uint64_t> index = dictionary.Find(item);
-    ++(index ? holders[*index] : unlisted);
+  for (size_t client = 0; client < clients.size(); ++client) {
+    for (const std::string& item : clients[client]) {
+      const std::optional<uint64_t> index = dictionary.Find(item);
+      ++(index ? holders[*index] : unlisted);
+    }
   }
   const auto rare = std::ranges::count(holders, 1, [](const auto& entry) { return entry.second; });
   if (holders.empty()) {
@@ -35,15 +37,28 @@ void WarnOfDictionary(const Dictionary& dictionary, std::span<const std::string>
 
 absl::StatusOr<Result> Simulate(const Simulation& simulation, Listing listing) {
   const Task& task = simulation.task;
-  if (task.dictionary) WarnOfDictionary(*task.dictionary, simulation.items, simulation.log);
-  return simulation.holders ? SimulateCollection(simulation, *simulation.holders, listing)
-                            : SimulateRound(simulation, listing);
+  if (task.dictionary) WarnOfDictionary(*task.dictionary, simulation.clients, simulation.log);
+  HT_ASSIGN_OR_RETURN(Result result,
+                      simulation.holders
+                          ? SimulateCollection(simulation, *simulation.holders, listing)
+                          : SimulateRound(simulation, listing));
+  if (result.simulation && (task.max_items > 1 || simulation.clients.has_several())) {
+    result.simulation->advice = AdviseOnCap(task, simulation.holders, simulation.clients);
+  }
+  return result;
+}
+
+void AddPick(const Pick& pick, const Domain& domain, SimulationReport& report) {
+  auto& counts = report.true_counts ? *report.true_counts : report.true_counts.emplace();
+  for (const std::string& item : pick.items) ++counts[RowOf(domain, item)];
+  report.picked += pick.items.size();
+  report.left_out += pick.left_out + pick.thinned;
 }
 
 void PrepareSimulatedService(const Simulation& simulation, Listing listing, Result& result,
                              ServiceSettings& settings) {
   settings.task = simulation.task;
-  settings.clients = static_cast<uint32_t>(std::min<size_t>(simulation.items.size(), UINT32_MAX));
+  settings.clients = static_cast<uint32_t>(std::min<size_t>(simulation.clients.size(), UINT32_MAX));
   settings.simulated = true;
   settings.listening.address = "127.0.0.1:0";
   settings.listing = listing;
@@ -57,7 +72,7 @@ void PrepareSimulatedService(const Simulation& simulation, Listing listing, Resu
 
 std::vector<PickedClient> PickClients(const Simulation& simulation, double share, uint64_t kinds) {
   Random random = ReplayableRandom(simulation.seed.value_or(Random::FromSystem()()));
-  std::vector<uint32_t> order(simulation.items.size());
+  std::vector<uint32_t> order(simulation.clients.size());
   std::iota(order.begin(), order.end(), 0);
   const uint32_t count = FractionOf(share, static_cast<uint32_t>(order.size()));
   std::vector<PickedClient> picked;

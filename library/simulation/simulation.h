@@ -5,14 +5,16 @@
 #include <span>
 #include <string>
 
+#include "client/held_items.h"
+#include "common/domain/baskets.h"
 #include "library/service.h"
 
 namespace hushtally {
 
 struct Simulation {
   Task task;
-  std::span<const std::string> items;  // Canonical; one client each.
-  std::optional<uint32_t> holders;     // None: a round.
+  Baskets clients;                  // Their items are canonical.
+  std::optional<uint32_t> holders;  // None: a round.
   double dropout = 0;
   std::optional<v1::Step> drop_at;  // None: any step after joining.
   double liars = 0;
@@ -31,6 +33,9 @@ absl::StatusOr<Result> SimulateCollection(const Simulation& simulation, size_t h
 // Sets up a server that leaves its one result in `result`.
 void PrepareSimulatedService(const Simulation& simulation, Listing listing, Result& result,
                              ServiceSettings& settings);
+
+// For a client that is in the sum.
+void AddPick(const Pick& pick, const Domain& domain, SimulationReport& report);
 
 struct PickedClient {
   uint32_t client = 0;

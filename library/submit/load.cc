@@ -28,7 +28,7 @@ class Loader {
         dictionaries_(settings.dictionary) {}
 
   absl::StatusOr<LoadReport> Run() {
-    const size_t clients = settings_.items.size();
+    const size_t clients = settings_.clients->size();
     for (Time said = std::chrono::steady_clock::now(); next_ < clients && failure_.ok();) {
       Lead();
       if (!failure_.ok()) break;
@@ -44,8 +44,11 @@ class Loader {
       }
     }
     if (outside_ > 0) {
-      settings_.log.Warn("no item was reported for ", Counted(outside_, "client"),
-                         " outside the domain");
+      settings_.log.Warn("the domain could not hold ", Counted(outside_, "item"),
+                         ", reported as no item");
+    }
+    if (left_out_ > 0) {
+      settings_.log.Warn("the plan's `max_items` left out ", Counted(left_out_, "item"));
     }
     failure_.Update(late_);
     if (!failure_.ok()) {
@@ -61,7 +64,7 @@ class Loader {
  private:
   Reporting ReportingOf(size_t client) {
     Reporting reporting;
-    reporting.item = settings_.items[client];
+    reporting.items = (*settings_.clients)[client];
     reporting.holders = holders_;
     reporting.policy = settings_.policy;
     if (!settings_.tokens.empty()) reporting.token = settings_.tokens[client];
@@ -69,14 +72,14 @@ class Loader {
     reporting.pacer = Pacer::None();
     reporting.checker = &checker_;
     if (settings_.cheat) reporting.make = settings_.cheat(client);
-    reporting.warn = [this](const std::string& /*words*/) { ++outside_; };
     return reporting;
   }
 
   // It may have to wait for an offer, so it can be cancelled, and the first says what it awaits.
   void Lead() {
-    Reporting reporting = ReportingOf(next_);
-    if (next_++ == 0 && !settings_.simulated) {
+    const size_t client = next_++;
+    Reporting reporting = ReportingOf(client);
+    if (client == 0 && !settings_.simulated) {
       reporting.narrate = [this](const std::string& words) { settings_.log.Info(words); };
     }
     auto made = std::make_unique<Reporter>(std::move(reporting), Random::FromSystem());
@@ -86,7 +89,7 @@ class Loader {
     courier.Start([&loop] { loop.Quit(); });
     const std::stop_callback cancel(stop_, [&courier] { courier.Cancel(); });
     loop.Run();
-    Record(courier);
+    Record(client, leader, courier);
     offer_ = leader.offer().value_or(v1::BatchOffer());
     room_ = std::clamp<size_t>(offer_.room(), 1, kLargestWave) - 1;
     in_flight_ = std::min(kBytesInFlight / (courier.bytes_up() + 1), kMostInFlight);
@@ -101,11 +104,12 @@ class Loader {
         if (!client) break;
         Reporting reporting = ReportingOf(*client);
         if (!settings_.simulated) reporting.offer = offer_;
-        const auto courier = couriers.emplace(
-            couriers.end(), std::make_unique<Reporter>(std::move(reporting), Random::FromSystem()),
-            connection, loop, std::nullopt);
-        courier->Start([&, courier] {
-          Record(*courier);
+        auto made = std::make_unique<Reporter>(std::move(reporting), Random::FromSystem());
+        const Reporter* const reporter = made.get();
+        const auto courier =
+            couriers.emplace(couriers.end(), std::move(made), connection, loop, std::nullopt);
+        courier->Start([&, client = *client, reporter, courier] {
+          Record(client, *reporter, *courier);
           couriers.erase(courier);
           refill();
         });
@@ -123,11 +127,15 @@ class Loader {
     return next_++;
   }
 
-  void Record(const Courier& courier) {
+  void Record(size_t client, const Reporter& reporter, const Courier& courier) {
     const std::lock_guard lock(mutex_);
-    const absl::Status& status = courier.conversation().status();
-    failure_.Update(status);
-    if (status.ok()) ++report_.stored;
+    failure_.Update(reporter.status());
+    if (reporter.status().ok()) {
+      ++report_.stored;
+      outside_ += reporter.pick().outside;
+      if (!settings_.simulated) left_out_ += reporter.pick().left_out + reporter.pick().thinned;
+      if (settings_.on_stored) settings_.on_stored(client, reporter.pick());
+    }
     report_.bytes_up += static_cast<double>(courier.bytes_up());
     report_.bytes_down += static_cast<double>(courier.bytes_down());
   }
@@ -138,7 +146,6 @@ class Loader {
   const std::stop_token stop_;
   MemoryDictionaryCache dictionaries_;
   OfferChecker checker_;
-  std::atomic<size_t> outside_ = 0;
 
   // Of the current wave.
   v1::BatchOffer offer_;
@@ -149,6 +156,8 @@ class Loader {
   std::mutex mutex_;
   size_t next_ = 0;
   LoadReport report_;
+  size_t outside_ = 0;
+  size_t left_out_ = 0;
   absl::Status failure_;
   absl::Status late_;
 };
@@ -159,9 +168,10 @@ absl::StatusOr<LoadReport> SendLoad(const LoadSettings& settings, const std::sto
   HT_RETURN_IF_ERROR(CheckPolicy(settings.policy));
   HT_ASSIGN_OR_RETURN(std::vector<Identity> holders, ParseIdentities(settings.holders));
   if (holders.empty()) return Invalid("a load needs a `holder` that it trusts");
-  if (settings.items.empty()) return Invalid("there is no item to send");
-  if (!settings.tokens.empty() && settings.tokens.size() < settings.items.size()) {
-    return Invalid("there are ", Counted(settings.items.size(), "item"), " and only ",
+  const size_t clients = settings.clients->size();
+  if (clients == 0) return Invalid("there is no item to send");
+  if (!settings.tokens.empty() && settings.tokens.size() < clients) {
+    return Invalid("there are ", Counted(clients, "client"), " and only ",
                    Counted(settings.tokens.size(), "token"), ": each report needs its own");
   }
   std::vector<std::unique_ptr<Connection>> connections(std::min(CountCores(), 16U));

@@ -8,6 +8,7 @@
 
 #include "client/collection/reporter.h"
 #include "client/rpc/connection.h"
+#include "common/domain/baskets.h"
 #include "library/log.h"
 
 namespace hushtally {
@@ -16,7 +17,7 @@ struct LoadSettings {
   Endpoint endpoint;
   std::vector<std::string> holders;  // Their keys.
   Policy policy;
-  std::span<const std::string> items;   // One client each.
+  const Baskets* clients = nullptr;
   std::span<const std::string> tokens;  // None, or one for each client.
   Log log;
 
@@ -24,6 +25,8 @@ struct LoadSettings {
   bool simulated = false;
   std::shared_ptr<const Dictionary> dictionary;
   std::function<ReportMaker(size_t client)> cheat;  // If set: how a client cheats, or null.
+  // If set, it hears what each stored report is of, from one thread at a time.
+  std::function<void(size_t client, const Pick&)> on_stored;
 };
 
 struct LoadReport {

@@ -39,16 +39,19 @@ absl::Status SubmitItem(SubmitSettings settings, const std::stop_token& stop) {
   Narrator narrate;
   if (settings.log.sink) narrate = [&](const std::string& words) { settings.log.Info(words); };
 
-  // They wait until the connection has closed, as one of them depends on the item.
+  // They wait until the connection has closed, as some depend on the items.
   std::vector<std::string> warnings;
+  const Narrator warn = [&](const std::string& words) { warnings.push_back(words); };
   std::unique_ptr<Conversation> conversation;
   if (settings.holders.empty() && !settings.flush_only) {
     submission.ledger = state.ledger.get();
     submission.dictionaries = state.dictionaries.get();
     submission.narrate = narrate;
+    submission.warn = warn;
+    submission.pacer = Pacer();
     conversation = std::make_unique<Participant>(std::move(submission), Random::FromSystem());
   } else {
-    if (!settings.flush_only) reporting.item = submission.item;
+    if (!settings.flush_only) reporting.items = submission.items;
     reporting.policy = submission.policy;
     reporting.token = submission.token;
     reporting.server = settings.endpoint.address;
@@ -56,7 +59,7 @@ absl::Status SubmitItem(SubmitSettings settings, const std::stop_token& stop) {
     reporting.dictionaries = state.dictionaries.get();
     reporting.outbox = state.outbox.get();
     reporting.narrate = narrate;
-    reporting.warn = [&](const std::string& words) { warnings.push_back(words); };
+    reporting.warn = warn;
     conversation = std::make_unique<Reporter>(std::move(reporting), Random::FromSystem());
   }
   absl::Status status =

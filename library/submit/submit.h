@@ -17,7 +17,7 @@ struct SubmitSettings {
   // Its ledger and its dictionaries come from `state_dir`, and it narrates to `log`.
   Submission submission;
   std::vector<std::string> holders;  // Their keys. With none, the item goes to a round.
-  bool flush_only = false;           // There is no item: only the kept reports are sent.
+  bool flush_only = false;           // Only the kept reports are sent.
   std::string state_dir;
   std::optional<double> budget;
   std::optional<double> budget_delta;
@@ -25,8 +25,8 @@ struct SubmitSettings {
   Log log;
 };
 
-// Submits one item on the calling thread. OK means that a round has counted it, or that a
-// collection has stored its report.
+// Submits one client's items on the calling thread. OK means that a round has counted them, or that
+// a collection has stored its report.
 absl::Status SubmitItem(SubmitSettings settings, const std::stop_token& stop);
 
 }  // namespace hushtally

@@ -60,7 +60,8 @@ absl::StatusOr<Histogram> Decode(const Sum& sum, const Dictionary* dictionary, L
     }
   };
   HT_ASSIGN_OR_RETURN(Histogram histogram, ByMechanism(sum, decode));
-  FinishListing(histogram, listing);
+  const auto has_bins = [](const auto& own) { return own.plan.domain.bins != nullptr; };
+  if (!std::visit(has_bins, sum)) FinishListing(histogram, listing);
   return histogram;
 }
 

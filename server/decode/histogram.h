@@ -44,7 +44,7 @@ struct KnownNoise {
 };
 
 struct Histogram {
-  std::vector<Estimate> rows;  // Largest first, ties in byte order.
+  std::vector<Estimate> rows;  // Largest first, ties in byte order; or all bins, in theirs.
   // The items outside the dictionary, where the encoding counts them. Its `item` is empty.
   std::optional<Estimate> unlisted;
   double threshold = 0;  // The least count that stands out from the noise.

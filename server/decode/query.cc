@@ -58,6 +58,9 @@ absl::Status CheckAddsUp(std::span<const NamedTally> tallies, const Dictionary* 
     if (domain.fold_case != first.fold_case) {
       return Invalid(first_name, " and ", name, " do not add up: only one has `fold_case`");
     }
+    if ((domain.bins || first.bins) && domain != first) {
+      return Invalid(first_name, " and ", name, " do not add up: they have different `bins`");
+    }
     if (candidates != nullptr) {
       HT_RETURN_IF_ERROR(CheckKnows(tally, name, *candidates));
     } else if (domain != first) {
@@ -153,6 +156,30 @@ absl::Status AddByNumber(std::span<const NamedTally> tallies, const Dictionary* 
   return absl::OkStatus();
 }
 
+// All the bins in their order, or those that hold the numbers in `candidates`.
+absl::Status AddByBin(std::span<const NamedTally> tallies, const Dictionary* candidates,
+                      Histogram& total) {
+  const Domain& domain = tallies.front().tally.planned_domain();
+  std::vector<double> counts(domain.size);
+  MergedNoise noise;
+  for (size_t index = 0; index < tallies.size(); ++index) {
+    HT_ASSIGN_OR_RETURN(const Histogram term,
+                        Decode(tallies[index].tally.sum, nullptr, Listing::kAll));
+    for (size_t bin = 0; bin < counts.size(); ++bin) counts[bin] += term.rows[bin].count;
+    noise.AddCounts(term);
+    AddSummary(term, tallies, index, total);
+  }
+  total.threshold = noise.Threshold();
+  std::vector<bool> wanted(counts.size(), candidates == nullptr);
+  for (uint64_t i = 0; candidates != nullptr && i < candidates->size(); ++i) {
+    wanted[ItemIndex(domain, nullptr, (*candidates)[i])] = true;
+  }
+  for (size_t bin = 0; bin < counts.size(); ++bin) {
+    if (wanted[bin]) total.rows.push_back(noise.EstimateOf(domain.bins->Name(bin), counts[bin], 0));
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<std::shared_ptr<const Dictionary>> DictionaryOrNull(std::vector<std::string> items) {
   if (items.empty()) return nullptr;
   HT_ASSIGN_OR_RETURN(Dictionary dictionary, Dictionary::FromItems(std::move(items)));
@@ -234,6 +261,15 @@ absl::StatusOr<Histogram> Query(std::span<const Tally> tallies, const Dictionary
   if (exact) total.threshold = 1;
   // What lies outside a round's own dictionary says nothing about another.
   if (candidates == nullptr) total.unlisted.emplace();
+  if (std::ranges::any_of(
+          tallies, [&](const Tally& t) { return t.max_items() != tallies[0].max_items(); })) {
+    total.warnings.emplace_back(
+        "the results have different `max_items`, so their counts were capped differently");
+  }
+  if (tallies.front().planned_domain().bins) {
+    HT_RETURN_IF_ERROR(AddByBin(named, candidates, total));
+    return total;
+  }
   if (FindsStrings(tallies)) {
     HT_RETURN_IF_ERROR(AddStrings(named, candidates, listing, progress, total));
     // No threshold chose among the strings that were found.

@@ -33,6 +33,9 @@ struct Tally {
   Encoding encoding() const {
     return batch() ? EncodingOf(batch()->plan) : EncodingOf(round().plan);
   }
+  uint32_t max_items() const {
+    return batch() ? batch()->plan.max_items : MaxItemsOf(round().plan);
+  }
   bool exact() const { return !batch() && IsExact(round().plan); }
   uint32_t included() const { return batch() ? batch()->included : round().included; }
   // Those that took part, whether or not they were included.

@@ -10,6 +10,7 @@ nlohmann::ordered_json PlanJson(const Plan& plan, const Total& total) {
   json["clients"] = plan.cohort.clients;
   json["min_survivors"] = plan.cohort.min_survivors;
   json["honest_clients"] = plan.cohort.honest_clients();
+  json["max_items"] = MaxItemsOf(plan);
   if (total.privacy) {
     json["epsilon"] = total.privacy->epsilon;
     json["delta"] = total.privacy->delta;

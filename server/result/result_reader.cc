@@ -20,6 +20,7 @@ struct SavedFields {
 
   std::optional<uint64_t> format;
   std::string title;
+  std::string client;
   std::vector<Sum> sums;
   std::vector<std::string> dictionaries;
 };
@@ -44,6 +45,7 @@ class FieldPicker final : public nlohmann::json::json_sax_t {
 
   bool string(std::string& text) override {
     if (At(1, "title")) fields.title = text;
+    if (At(1, "client")) fields.client = text;
     if (At(2, "dictionaries")) fields.dictionaries.push_back(text);
     if (At(3, "sums") && !fields.sums.empty()) {
       if (member_ == "sum") fields.sums.back().sum = text;
@@ -153,6 +155,7 @@ absl::StatusOr<Result> ResultFromJson(std::string_view json) {
   }
   Result result;
   result.title = fields.title;
+  result.client = fields.client;
   for (const SavedFields::Sum& saved : fields.sums) {
     HT_ASSIGN_OR_RETURN(result.tallies.emplace_back(), ReadTally(saved, dictionaries));
   }

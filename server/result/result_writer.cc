@@ -1,5 +1,6 @@
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <nlohmann/json.hpp>
 #include <set>
 
@@ -43,6 +44,13 @@ std::string RowText(const Estimate& row, bool exact) {
       "{\"item\": ", OneLine(WithoutCutMark(row.item)), IsCut(row.item) ? ", \"prefix\": true" : "",
       ", \"count\": ", NumberText(row.count), ", \"stderr\": ", NumberText(row.standard_error),
       exact ? "" : ", \"margin\": " + NumberText(row.margin), "}");
+}
+
+std::string QuantileText(const Quantile& quantile) {
+  const auto number = [](double x) { return std::isfinite(x) ? NumberText(x) : "null"; };
+  return absl::StrCat("{\"q\": ", number(quantile.q), ", \"value\": ", number(quantile.value),
+                      ", \"low\": ", number(quantile.low), ", \"high\": ", number(quantile.high),
+                      "}");
 }
 
 std::string SimulationText(const SimulationReport& report) {
@@ -94,9 +102,11 @@ std::string ResultToJson(const Result& result) {
   AppendField(json, "plan",
               PlanTextWith(weakest, {summary.privacy, TotalOf(weakest).vector_bytes}));
   if (result.tallies.size() > 1) AppendList(json, "plans", result.tallies, PlanText);
+  AppendField(json, "client", OneLine(ClientText(result)));
   AppendField(json, "included", absl::StrCat(summary.included));
   if (summary.batches > 0) AppendField(json, "rejected", absl::StrCat(summary.rejected));
   if (!summary.exact) AppendField(json, "count_threshold", NumberText(histogram.threshold));
+  if (result.min_count) AppendField(json, "min_count", NumberText(*result.min_count));
   AppendList(json, "warnings", histogram.warnings, OneLine);
   AppendList(json, "histogram", histogram.rows,
              [&](const Estimate& row) { return RowText(row, summary.exact); });
@@ -106,6 +116,7 @@ std::string ResultToJson(const Result& result) {
     if (!summary.exact)
       AppendField(json, "unlisted_margin", NumberText(histogram.unlisted->margin));
   }
+  if (!result.quantiles.empty()) AppendList(json, "quantiles", result.quantiles, QuantileText);
   if (result.simulation) AppendField(json, "simulation", SimulationText(*result.simulation));
   AppendList(json, "sums", result.tallies, SumText);
   AppendList(json, "dictionaries", DifferentDictionaries(result.tallies),

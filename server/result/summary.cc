@@ -39,6 +39,8 @@ Summary Summarize(std::span<const Tally> tallies) {
       ++summary.batches;
       summary.rejected += tally.batch()->rejected;
     }
+    summary.bins |= tally.planned_domain().bins != nullptr;
+    summary.max_items = std::max(summary.max_items, tally.max_items());
     summary.exact &= tally.exact();
     summary.whole &= !tally.encoding().is_sketch;
     summary.vector_bytes = std::max(summary.vector_bytes, total.vector_bytes);
@@ -47,6 +49,12 @@ Summary Summarize(std::span<const Tally> tallies) {
     summary.privacy = total.privacy ? Weakest(*summary.privacy, *total.privacy) : total.privacy;
   }
   return summary;
+}
+
+std::string ClientText(const Result& result) {
+  if (!result.client.empty()) return result.client;
+  const auto is_batch = [](const Tally& tally) { return tally.batch() != nullptr; };
+  return std::ranges::all_of(result.tallies, is_batch) ? "one report" : "one submission";
 }
 
 std::string TimeText(std::time_t time) {

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "common/round/sequence.h"
-#include "server/decode/tally.h"
+#include "server/result/result.h"
 
 namespace hushtally {
 
@@ -29,6 +29,9 @@ struct Summary {
   bool whole = true;
   // Whether the items of any cohort have to be searched for.
   bool finds_strings = false;
+  // Whether the rows are bins of numbers.
+  bool bins = false;
+  uint32_t max_items = 1;  // The largest of any cohort.
   // What holds for a client of any one cohort; nothing if a cohort was counted exactly.
   std::optional<Guarantee> privacy = Guarantee{};
   // The largest upload of any cohort.
@@ -44,6 +47,9 @@ Total TotalOf(const Tally& tally);
 
 // `tallies` is not empty.
 Summary Summarize(std::span<const Tally> tallies);
+
+// What one client of a result is, as in "one report".
+std::string ClientText(const Result& result);
 
 // As 2026-01-31T23:59:59Z.
 std::string TimeText(std::time_t time);

@@ -70,7 +70,7 @@ def test_flags_from_a_file_and_the_environment(cluster, tmp_path):
 def test_an_item_outside_the_domain_is_reported_as_no_item(collection):
     server = collection.start("--clients", 5)
     for item in (8, "seven"):
-        collection.submit(item).expect(0, "the report is of no item")
+        collection.submit(item).expect(0, "counts for no item")
     collection.load([3, -1, "seven"]).expect(0, "2 clients outside the domain")
     server.expect(0)
     assert (collection.result()["included"], collection.counts()) == (5, {"3": 1})

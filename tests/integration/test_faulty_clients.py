@@ -138,7 +138,7 @@ def test_an_item_outside_the_domain_can_join_as_no_item(cluster, tmp_path, task)
     ]
     finish_round(cluster, server, [3, 3], *lenient, "--outside", "join")
     for client in outsiders:
-        client.expect(0, "with no item")
+        client.expect(0, "counts for no item")
     server.expect(0, "2 of the clients took part with no item" if "--exact" in task else "")
     assert counts(tmp_path / "result.json") == Counter("33")
 

@@ -16,7 +16,7 @@ def string_literals():
 
 def known_settings():
     header = (ROOT / "common/base/setting.h").read_text()
-    return set(re.findall(r'"(\w+)"', re.search(r"kSettings = .*?;", header, re.S).group()))
+    return set(re.findall(r'"(\w+)"', re.search(r"kSettings =.*?;", header, re.S).group()))
 
 
 def test_no_message_of_the_core_names_a_flag():

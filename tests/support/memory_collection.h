@@ -125,7 +125,7 @@ class MemoryCollection {
 
   Reporting ReportingOf(std::optional<std::string> item) const {
     Reporting reporting;
-    reporting.item = std::move(item);
+    if (item) reporting.items = {*std::move(item)};
     reporting.holders = {options.holders.front()};
     reporting.policy = kAnyPlan;
     reporting.pacer = Pacer::None();

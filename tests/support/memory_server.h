@@ -98,7 +98,7 @@ class MemoryServer {
 // For a client that accepts a round of any size, exact or not.
 inline Submission LenientSubmission(std::string item) {
   Submission submission;
-  submission.item = std::move(item);
+  submission.items = {std::move(item)};
   submission.policy = {
       .max_epsilon = 100, .min_honest = 2, .min_collusion = 0, .allow_exact = true};
   return submission;

@@ -7,24 +7,28 @@
 namespace hushtally {
 namespace {
 
-// Replacing an item moves two cells by one each (L1 sensitivity 2), and each move changes the
-// chance of an output by a factor of at most 1 / decay.
-double OneHotEpsilon(Dyadic decay) { return -2 * std::log(decay.value()) * kEpsilonMargin; }
+// Replacing a client's items clears at most max_items cells and sets as many (L1 sensitivity
+// 2 * max_items), and each move changes the chance of an output by a factor of at most 1 / decay.
+double OneHotEpsilon(const OneHotParameters& parameters) {
+  return -2.0 * parameters.max_items * std::log(parameters.decay.value()) * kEpsilonMargin;
+}
 
 }  // namespace
 
 // The noise is drawn exactly, so no delta is spent.
 Guarantee CostOf(const OneHotParameters& parameters, const EncodingContext& /*context*/,
                  double /*delta*/) {
-  return {.epsilon = OneHotEpsilon(parameters.decay), .delta = 0};
+  return {.epsilon = OneHotEpsilon(parameters), .delta = 0};
 }
 
-OneHotParameters CalibrateOneHot(double epsilon) {
+OneHotParameters CalibrateOneHot(double epsilon, uint32_t max_items) {
   constexpr uint32_t kLargest = std::numeric_limits<uint32_t>::max();
-  Dyadic decay{
-      static_cast<uint32_t>(std::clamp<double>(std::exp(-epsilon / 2) * 0x1p32, 1, kLargest))};
-  while (decay.numerator < kLargest && OneHotEpsilon(decay) > epsilon) ++decay.numerator;
-  return {decay};
+  Dyadic decay{static_cast<uint32_t>(
+      std::clamp<double>(std::exp(-epsilon / 2 / max_items) * 0x1p32, 1, kLargest))};
+  while (decay.numerator < kLargest && OneHotEpsilon({decay, max_items}) > epsilon) {
+    ++decay.numerator;
+  }
+  return {decay, max_items};
 }
 
 CountNoise OneHotNoise(const OneHotParameters& parameters, const Cohort& cohort,
@@ -43,7 +47,8 @@ double OneHotFalseChance(const Domain& domain) {
 
 absl::StatusOr<OneHotParameters> OneHotParameters::Choose(const Task& task,
                                                           const EncodingContext& /*context*/) {
-  return task.epsilon ? CalibrateOneHot(task.spendable_epsilon()) : OneHotParameters{};
+  return task.epsilon ? CalibrateOneHot(task.spendable_epsilon(), task.max_items)
+                      : OneHotParameters{{}, task.max_items};
 }
 
 Accuracy AccuracyOf(const OneHotParameters& parameters, const EncodingContext& context,

@@ -7,7 +7,7 @@ namespace hushtally {
 
 // The least noise that costs at most `epsilon`, for any cohort. An epsilon too small to serve gives
 // parameters that CheckParameters refuses.
-OneHotParameters CalibrateOneHot(double epsilon);
+OneHotParameters CalibrateOneHot(double epsilon, uint32_t max_items = 1);
 
 // The noise in each count when `included` clients are in the sum.
 CountNoise OneHotNoise(const OneHotParameters& parameters, const Cohort& cohort, uint32_t included);

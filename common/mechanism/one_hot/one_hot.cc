@@ -19,7 +19,7 @@ uint64_t StopChance(const OneHotParameters& parameters) {
 
 absl::Status CheckOneHotDomain(const Domain& domain) {
   if (domain.kind == Domain::Kind::kStrings) {
-    return Invalid("one-hot needs `dictionary` or `domain_size`");
+    return Invalid("one-hot needs `dictionary`, `domain_size` or `bins`");
   }
   if (IndexCount(domain) <= kMaxCells) return absl::OkStatus();
   return Invalid("one-hot takes a cell an item, and the limit is ", kMaxCells, " cells");
@@ -27,14 +27,16 @@ absl::Status CheckOneHotDomain(const Domain& domain) {
 
 absl::Status CheckParameters(const OneHotParameters& parameters, const EncodingContext& context) {
   HT_RETURN_IF_ERROR(CheckOneHotDomain(context.domain));
+  HT_RETURN_IF_ERROR(CheckMaxItems(parameters.max_items));
   const uint64_t cells = IndexCount(context.domain);
   if (parameters.decay.numerator == 0) return absl::OkStatus();
   if (context.cohort.honest_clients() == 0) {
     return Invalid("no honest client is left to add noise: lower `max_dropout` or `max_collusion`");
   }
   if ((cells << 33) / StopChance(parameters) > kMaxNoiseSteps) {
-    return Invalid("epsilon is too small for one-hot over ", cells,
-                   " cells: the noise would take too long to draw");
+    return Invalid("epsilon is too small for one-hot over ", cells, " cells",
+                   parameters.max_items > 1 ? " with so many `max_items`" : "",
+                   ": the noise would take too long to draw");
   }
   return absl::OkStatus();
 }
@@ -54,28 +56,45 @@ VectorShape ShapeOf(const OneHotParameters& parameters, const EncodingContext& c
 
 std::vector<uint64_t> Encode(const OneHotParameters& parameters, const EncodingContext& context,
                              std::string_view item, Random& random) {
+  return EncodeSeveral(parameters, context, std::vector(item == kNoItem ? 0 : 1, std::string(item)),
+                       random);
+}
+
+std::vector<uint64_t> EncodeSeveral(const OneHotParameters& parameters,
+                                    const EncodingContext& context,
+                                    std::span<const std::string> items, Random& random) {
   const VectorShape shape = ShapeOf(parameters, context);
-  const uint64_t index =
-      item == kNoItem ? shape.cells : ItemIndex(context.domain, context.dictionary, item);
   std::vector<uint64_t> cells(shape.cells);
-  for (uint64_t cell = 0; cell < shape.cells; ++cell) {
+  for (const std::string& item :
+       items.first(std::min<size_t>(items.size(), parameters.max_items))) {
+    cells[ItemIndex(context.domain, context.dictionary, item)] = 1;
+  }
+  for (uint64_t& cell : cells) {
     const int64_t noise =
         parameters.decay.numerator == 0
             ? 0
             : DrawLaplaceShare(parameters.decay, context.cohort.honest_clients(), random);
-    cells[cell] = (static_cast<uint64_t>(noise) + static_cast<uint64_t>(cell == index)) &
-                  (shape.modulus.value() - 1);
+    cell = (cell + static_cast<uint64_t>(noise)) & (shape.modulus.value() - 1);
   }
   return cells;
 }
 
 std::optional<OneHotParameters> OneHotParameters::FromWire(const v1::Plan& wire) {
+  if (wire.has_one_hot_of_several()) {
+    const v1::OneHotOfSeveral& several = wire.one_hot_of_several();
+    // A plan has one spelling, and CheckParameters refuses 0.
+    return OneHotParameters{{several.decay()}, several.max_items() > 1 ? several.max_items() : 0};
+  }
   if (!wire.has_one_hot()) return std::nullopt;
   return OneHotParameters{{wire.one_hot().decay()}};
 }
 
 void ToWire(const OneHotParameters& parameters, v1::Plan& wire) {
-  wire.mutable_one_hot()->set_decay(parameters.decay.numerator);
+  if (parameters.max_items == 1) {
+    return wire.mutable_one_hot()->set_decay(parameters.decay.numerator);
+  }
+  wire.mutable_one_hot_of_several()->set_decay(parameters.decay.numerator);
+  wire.mutable_one_hot_of_several()->set_max_items(parameters.max_items);
 }
 
 std::vector<uint64_t> DrawSum(const OneHotParameters& parameters, const EncodingContext& context,

@@ -5,7 +5,8 @@
 
 namespace hushtally {
 
-inline constexpr Encoding kOneHot{.name = "one-hot", .gives_exact = true, .gives_private = true};
+inline constexpr Encoding kOneHot{
+    .name = "one-hot", .gives_exact = true, .gives_private = true, .has_cell_per_item = true};
 
 struct OneHotParameters {
   static constexpr std::array kEncodings = {kOneHot};
@@ -14,6 +15,7 @@ struct OneHotParameters {
 
   // The ratio of successive probabilities of the honest clients' summed noise. Zero: no noise.
   Dyadic decay;
+  uint32_t max_items = 1;  // The most cells that a client sets.
 
   bool operator==(const OneHotParameters&) const = default;
 };
@@ -29,7 +31,15 @@ std::vector<uint64_t> Encode(const OneHotParameters& parameters, const EncodingC
 Guarantee CostOf(const OneHotParameters& parameters, const EncodingContext& context, double delta);
 Accuracy AccuracyOf(const OneHotParameters& parameters, const EncodingContext& context,
                     uint32_t included, std::optional<uint32_t> distinct);
-inline Description Describe(const OneHotParameters&) { return {}; }
+inline Description Describe(const OneHotParameters& parameters) {
+  if (IsExact(parameters)) return {};
+  return {{{"decay", parameters.decay.value()}}};
+}
+
+// For at most max_items canonical items. All that a dictionary lacks share one cell, set once.
+std::vector<uint64_t> EncodeSeveral(const OneHotParameters& parameters,
+                                    const EncodingContext& context,
+                                    std::span<const std::string> items, Random& random);
 
 // Whether its items can each have a cell.
 absl::Status CheckOneHotDomain(const Domain& domain);

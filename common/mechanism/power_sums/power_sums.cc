@@ -122,7 +122,15 @@ std::vector<uint64_t> Encode(const PowerSumParameters& parameters, const Encodin
     for (uint64_t limb : SplitLimbs(item, layout.limbs)) append_powers(limb, parameters.capacity);
   }
   TagPoint(context.round_id, parameters.prime, point, {next, cells.end()});
+  if (item == kNoItem && TellsNoItemFromUnlisted(parameters, context)) {
+    std::fill(next, cells.end(), 0);
+  }
   return cells;
+}
+
+bool TellsNoItemFromUnlisted(const PowerSumParameters& parameters, const EncodingContext& context) {
+  return context.domain.kind == Domain::Kind::kDictionary &&
+         parameters.capacity == LargestCapacity(context.domain, context.cohort.clients);
 }
 
 uint64_t StringPoint(const RoundId& round_id, std::string_view item) {

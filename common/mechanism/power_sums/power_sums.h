@@ -63,4 +63,9 @@ std::optional<std::string> JoinLimbs(std::span<const uint64_t> limbs);
 // Fills `tags` with hashes of a point. Their sums tell the true histogram from any other.
 void TagPoint(const RoundId& round_id, uint64_t prime, uint64_t point, std::span<uint64_t> tags);
 
+// Whether a client with no item sends no tags, so that the tags count those whose item a dictionary
+// lacks. Where the sums can be overfull, the tags have no strength to spare for that, and the two
+// are counted together.
+bool TellsNoItemFromUnlisted(const PowerSumParameters& parameters, const EncodingContext& context);
+
 }  // namespace hushtally

@@ -42,7 +42,8 @@ PrefixRows PrefixRows::For(const Task& task) {
 std::vector<PrefixRows> PrefixRows::Candidates(const Task& task, uint64_t most_cells) {
   PrefixRows rows = For(task);
   if (task.width) return {rows};
-  const uint64_t widest = most_cells / std::max(rows.rows(), 1U);
+  uint64_t widest = most_cells / std::max(rows.rows(), 1U);
+  widest -= std::min<uint64_t>(widest, task.max_items - 1);  // More items take more spare cells.
   rows.width =
       static_cast<uint32_t>(std::clamp<uint64_t>(widest / 2, kNarrowestPrefixRow, kRoomyPrefixRow));
   std::vector<PrefixRows> all = {rows};

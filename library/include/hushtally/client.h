@@ -61,6 +61,12 @@ struct Options {
 [[nodiscard, gnu::visibility("default")]] Status Submit(std::string_view item,
                                                         const Options& options);
 
+// The same for a client with any number of items. If it has more different ones than the plan's
+// `max_items`, so many are picked at random, and only `log` is told. With none it takes part with
+// no item, which the server cannot tell from any other.
+[[nodiscard, gnu::visibility("default")]] Status SubmitItems(const std::vector<std::string>& items,
+                                                             const Options& options);
+
 // Sends only the reports that are kept in `state_dir`, as Submit to a collection does first.
 [[nodiscard, gnu::visibility("default")]] Status Flush(const Options& options);
 

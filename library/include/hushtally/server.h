@@ -85,6 +85,12 @@ struct Options {
 
   // For Plan and Simulate: a collection with so many key holders, in place of a round.
   std::optional<uint32_t> holders = std::nullopt;
+
+  uint32_t max_items = 1;  // The different items that a client may count for.
+  // If set, the items are numbers, and `domain` is not read: "E1,E2,..." or "LOW:HIGH:STEP".
+  std::string bins = {};
+  // Lists no smaller count. That makes nothing private, and a result's `json` still holds the sum.
+  std::optional<double> min_count = std::nullopt;
 };
 
 // What a collection needs beside its Options. Of those, it has no use for the allowances, the
@@ -108,14 +114,30 @@ struct Count {
   bool prefix = false;        // It counts the strings that begin with `item` and were cut.
 };
 
+// `low` and `high` are the ends of a 95% interval. What lies beyond the edges is infinite.
+struct Quantile {
+  double q = 0;
+  double value = 0;
+  double low = 0;
+  double high = 0;
+};
+
+// What `max_items` did to a simulation. It comes from the raw items, and is not private.
+struct Advice {
+  uint64_t left_out = 0;        // Items.
+  uint32_t best_max_items = 1;  // For the least error against all of them.
+};
+
 struct Result {
-  std::vector<Count> histogram;  // What stands out from the noise, largest first.
+  std::vector<Count> histogram;  // What stands out, largest first; or all bins, in order.
   uint32_t included = 0;         // The clients in the sum.
   std::vector<std::string> warnings;
   std::string json;  // All of the result, as `--out` saves it and `hushtally query` reads it.
   std::string csv = {};
   std::string html = {};  // The report.
   uint32_t rejected = 0;  // The reports of a batch whose proofs failed.
+  std::vector<Quantile> quantiles = {};
+  std::optional<Advice> advice = std::nullopt;  // If a simulated client may have several items.
 };
 
 // What a round or a batch would cost, and how accurate it would be.
@@ -135,6 +157,8 @@ struct Clients {
   std::optional<uint64_t> seed =
       std::nullopt;  // Picks who drops or lies; never a key or the noise.
   double liars = 0;  // With `holders`: the share of them that cheat.
+  // In place of `items`: for each client, any number of items, or none.
+  std::vector<std::vector<std::string>> baskets = {};
 };
 
 // What to ask of saved results. With neither list, it is about the items that the rounds counted.
@@ -142,6 +166,8 @@ struct Question {
   std::vector<std::string> items = {};       // Lists these, however small their counts.
   std::vector<std::string> dictionary = {};  // Or whatever stands out among these.
   bool all = false;
+  std::vector<double> quantiles = {};  // Of bins; each is above 0 and below 1.
+  std::optional<double> min_count = std::nullopt;
 };
 
 // Blocks until the last round ends. `on_result` runs on the calling thread, before the clients hear
@@ -162,7 +188,7 @@ struct Question {
 [[nodiscard, gnu::visibility("default")]] Status Plan(const Options& options, Forecast& forecast);
 
 // Runs the real server and real clients on loopback, to the end. Of `options` it takes those that
-// say what to count and how, and `all`, `title` and `log`.
+// say what to count and how, and `all`, `min_count`, `title` and `log`.
 [[nodiscard, gnu::visibility("default")]] Status Simulate(const Options& options,
                                                           const Clients& clients, Result& result);
 

@@ -26,9 +26,7 @@ absl::StatusOr<std::vector<int64_t>> ReadOneHotCounts(const RoundSum& sum, uint6
   }
   if (IsExact(sum.plan)) {
     const int64_t total = std::reduce(counts.begin(), counts.end());
-    // A dictionary has a cell for every client. Of integers, a client may hold none.
-    const bool may_fall_short = sum.plan.domain.kind != Domain::Kind::kDictionary;
-    if (may_fall_short ? total > sum.included : total != sum.included) {
+    if (total > int64_t{sum.included} * MaxItemsOf(sum.plan)) {
       return Aborted("the counts add up to ", total, " for ", sum.included,
                      " clients: an upload was corrupt");
     }
@@ -47,6 +45,8 @@ Histogram ListCounts(std::span<const int64_t> counts, const CountNoise& noise, c
     const auto count = static_cast<double>(counts[index]);
     if (index == domain.size) {
       histogram.unlisted = Estimate{"", count, deviation, margin};
+    } else if (domain.bins) {
+      histogram.rows.push_back({domain.bins->Name(index), count, deviation, margin});
     } else if (listing == Listing::kAll || (count > 0 && count >= histogram.threshold)) {
       histogram.rows.push_back({ItemName(dictionary, index), count, deviation, margin});
     }
@@ -63,7 +63,7 @@ absl::StatusOr<Histogram> Decode(const OneHotParameters& parameters, const Round
                       ReadOneHotCounts(sum, NoiseRoom(parameters, plan.cohort)));
   Histogram histogram = ListCounts(counts, OneHotNoise(parameters, plan.cohort, sum.included),
                                    plan.domain, dictionary, listing);
-  if (IsExact(plan)) {
+  if (IsExact(plan) && parameters.max_items == 1) {
     WarnOfNoItem(sum.included - static_cast<uint64_t>(std::reduce(counts.begin(), counts.end())),
                  histogram);
   }

@@ -1,6 +1,7 @@
 #include "server/decode/power_sums/decoder.h"
 
 #include <algorithm>
+#include <numeric>
 #include <span>
 
 #include "common/base/limits.h"
@@ -39,9 +40,15 @@ class PowerSumDecoder {
     }
     if (Is(Domain::Kind::kDictionary)) {
       histogram.unlisted = Estimate{"", static_cast<double>(unlisted_)};
-    } else {
-      WarnOfNoItem(unlisted_, histogram);
+      if (unlisted_ > 0 && !TellsNoItemFromUnlisted(parameters_, ContextOf(plan_))) {
+        histogram.warnings.emplace_back(
+            "with `distinct`, any clients with no item are counted among those outside the "
+            "dictionary");
+      }
     }
+    WarnOfNoItem(included_ - std::reduce(counts_.begin(), counts_.end()) -
+                     (histogram.unlisted ? unlisted_ : 0),
+                 histogram);
     if (listing == Listing::kAll) ListAbsent(found->points(), dictionary, histogram);
     return histogram;
   }
@@ -82,7 +89,8 @@ class PowerSumDecoder {
   }
 
   // At a small prime, the powers of an overfull or corrupted round often fit some other histogram.
-  bool TagsMatch(std::span<const uint64_t> points) const {
+  // This also takes the clients with no item from unlisted_, where the tags tell them apart.
+  bool TagsMatch(std::span<const uint64_t> points) {
     std::vector<uint64_t> tags(layout_.tags);
     std::vector<uint64_t> sums(layout_.tags);
     const auto add = [&](uint64_t point, uint64_t count) {
@@ -91,9 +99,16 @@ class PowerSumDecoder {
         sums[i] = (sums[i] + field_.Multiply(tags[i], field_.Prepare(count))) % parameters_.prime;
       }
     };
-    add(0, unlisted_);
     for (size_t i = 0; i < points.size(); ++i) add(points[i], counts_[i]);
-    return std::ranges::equal(sums, cells_.last(layout_.tags));
+    add(0, unlisted_);
+    const bool may_be_fewer = TellsNoItemFromUnlisted(parameters_, ContextOf(plan_));
+    for (; !std::ranges::equal(sums, cells_.last(layout_.tags)); --unlisted_) {
+      if (!may_be_fewer || unlisted_ == 0) return false;
+      for (size_t i = 0; i < tags.size(); ++i) {
+        sums[i] = (sums[i] + parameters_.prime - tags[i]) % parameters_.prime;
+      }
+    }
+    return true;
   }
 
   absl::StatusOr<std::vector<std::string>> Items(const WeightedPoints& found,

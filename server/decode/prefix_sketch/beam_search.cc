@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <mutex>
 #include <tuple>
 
@@ -37,6 +38,12 @@ struct Node {
   float score = 0;
 };
 
+// The rest of a string that was found, and the node that has its beginning.
+struct Trail {
+  std::string_view rest;
+  uint32_t node = 0;
+};
+
 // Returns the least score that could still join them.
 float KeepBest(std::vector<Branch>& branches, size_t most) {
   if (branches.size() <= most) return kFaintestScore;
@@ -58,6 +65,8 @@ class Beam {
     for (uint32_t row = 0, end = rows_.rows(); row < end; ++row) {
       keys_.push_back(PrefixHash::RowKey(row));
     }
+    if (!fit.several()) return;
+    for (const auto& [item, member] : fit.members()) trails_.push_back({WithoutCutMark(item)});
   }
 
   std::vector<Proposal> Run(double bar) && {
@@ -107,6 +116,7 @@ class Beam {
                });
     KeepBest(best, width_);
     std::sort(best.begin(), best.end());
+    FollowTrails(best);
     std::vector<Node> children;
     children.reserve(best.size());
     for (const auto [score, parent, byte] : best) {
@@ -116,6 +126,22 @@ class Beam {
     nodes_ = std::move(children);
     history_.push_back(std::move(best));
     next_row_ += rows;
+  }
+
+  // A string may be held only by clients who hold a found one too, and then the beginning that the
+  // two share leaves no trace once that is subtracted. So such beginnings are taken as sure.
+  void FollowTrails(std::vector<Branch>& branches) {
+    std::erase_if(trails_, [](const Trail& trail) { return trail.rest.empty(); });
+    if (trails_.empty()) return;
+    std::map<std::pair<uint32_t, uint8_t>, size_t> places;
+    for (size_t i = 0; i < branches.size(); ++i) places[{branches[i].parent, branches[i].byte}] = i;
+    for (Trail& trail : trails_) {
+      const auto byte = static_cast<uint8_t>(trail.rest.front());
+      const auto [place, is_new] = places.try_emplace({trail.node, byte}, branches.size());
+      if (is_new) branches.emplace_back();
+      branches[place->second] = {kSurestScore, trail.node, byte};
+      trail = {trail.rest.substr(1), static_cast<uint32_t>(place->second)};
+    }
   }
 
   void TryEndings(double bar) {
@@ -157,6 +183,7 @@ class Beam {
   std::vector<uint64_t> keys_;
 
   std::vector<Node> nodes_;
+  std::vector<Trail> trails_;
   std::vector<std::vector<Branch>> history_;  // For each length, how its nodes came about.
   uint32_t next_row_ = 0;
   double total_odds_ = 0;

@@ -23,7 +23,8 @@ absl::StatusOr<StringFit> EmptyFit(const PrefixParameters& parameters, const Rou
 
 absl::StatusOr<StringFit> EmptyFit(const PrefixRows& rows, const BatchSum& sum) {
   HT_ASSIGN_OR_RETURN(SketchTable table, MakeSketchTable(sum));
-  return StringFit(std::move(table), rows, ContextOf(sum.plan));
+  return StringFit(std::move(table), rows, ContextOf(sum.plan),
+                   sum.plan.max_items > 1 ? std::optional(Meetings(sum)) : std::nullopt);
 }
 
 std::vector<std::string> StringWarnings(const StringFit& fit) {

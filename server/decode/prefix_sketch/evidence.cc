@@ -9,6 +9,17 @@ namespace {
 constexpr double kLargestExponent = 30;
 constexpr int kBusySteps = 8;
 
+// For each cell, the found strings whose beginning one client may have set it for.
+std::vector<uint32_t> SharersOfBeginnings(const StringFit& fit) {
+  std::vector<uint32_t> sharers(fit.residual().buckets.size());
+  if (!fit.several()) return sharers;
+  for (const auto& [item, member] : fit.members()) {
+    const StringFit::Track& track = member.track;
+    for (const uint32_t place : std::span(track.places).first(track.first_own)) ++sharers[place];
+  }
+  return sharers;
+}
+
 }  // namespace
 
 double Evidence::Row::NormalRatio(double value) const {
@@ -24,12 +35,16 @@ Evidence::Evidence(const StringFit& fit, double count) {
   const SketchTable& table = fit.residual();
   const double width = table.width;
   std::vector<double> ratios(table.width);
+  const std::vector<uint32_t> sharers = SharersOfBeginnings(fit);
   gains_.reserve(table.buckets.size());
   for (uint32_t index = 0; index < table.rows; ++index) {
     const StringFit::Background& background = fit.background(index);
     Row row{background.centre + count / 2, count / background.variance, 1 / width};
     for (uint32_t cell = 0; cell < table.width; ++cell) {
-      ratios[cell] = row.NormalRatio(table.buckets[size_t{index} * table.width + cell]);
+      const size_t place = size_t{index} * table.width + cell;
+      ratios[cell] = row.NormalRatio(table.buckets[place]);
+      // Too much may have been subtracted there, so a low value speaks against nothing.
+      if (sharers[place] > 1) ratios[cell] = std::max(ratios[cell], 1.0);
     }
     const auto mean_ratio = [&] {
       double sum = 0;

@@ -25,10 +25,12 @@ double QuantileOf(std::vector<double>& values, double share) {
 
 }  // namespace
 
-StringFit::StringFit(SketchTable table, PrefixRows rows, const RowContext& context)
+StringFit::StringFit(SketchTable table, PrefixRows rows, const RowContext& context,
+                     std::optional<Meetings> several)
     : residual_(std::move(table)),
       rows_(std::move(rows)),
       context_(context),
+      several_(several),
       backgrounds_(residual_.rows) {
   // A whole cell is never surer than its rounding, however large epsilon is.
   residual_.noise_variance = std::max(residual_.noise_variance, 1.0 / 12);
@@ -71,11 +73,12 @@ StringFit::Track StringFit::TrackOf(std::string_view item) const {
 }
 
 SketchReading StringFit::Read(const std::string& item) const {
-  if (const auto fitted = members_.find(item); fitted != members_.end()) {
-    return {fitted->second.count, ErrorFrom(fitted->second.track.first_own)};
-  }
-  const Track track = TrackOf(item);
-  return {Level(track), ErrorFrom(track.first_own)};
+  const auto fitted = members_.find(item);
+  const Track track = fitted != members_.end() ? fitted->second.track : TrackOf(item);
+  SketchReading reading{fitted != members_.end() ? fitted->second.count : Level(track),
+                        ErrorFrom(track.first_own)};
+  if (several_) several_->Correct(reading.count, reading.standard_error);
+  return reading;
 }
 
 double StringFit::LeastError() const {
@@ -103,8 +106,8 @@ double StringFit::Shortfall(const Track& track, double level) const {
   double sum = 0;
   double weights = 0;
   for (uint32_t row = track.first_own; row < residual_.rows; ++row) {
-    const auto& [centre, variance, limit, weight] = backgrounds_[row];
-    sum += weight * std::min(residual_.buckets[track.places[row]] - centre - level, limit);
+    const auto& [centre, variance, limit, floor, weight] = backgrounds_[row];
+    sum += weight * std::clamp(residual_.buckets[track.places[row]] - centre - level, floor, limit);
     weights += weight;
   }
   return sum / weights;
@@ -124,17 +127,19 @@ void StringFit::MeasureRows() {
     const double spread =
         std::max(QuantileOf(cells, 5.0 / 6) - median, std::sqrt(residual_.noise_variance));
     const double ceiling = median + kLimitSpreads * spread;
+    const double floor = several() ? median - kLimitSpreads * spread : -HUGE_VAL;
     double below = 0;
     for (double& cell : cells) {
-      below += cell < ceiling ? 1 / width : 0;
-      cell = std::min(cell, ceiling);
+      below += cell < ceiling && cell > floor ? 1 / width : 0;
+      cell = std::clamp(cell, floor, ceiling);
     }
     const double centre = std::reduce(cells.begin(), cells.end()) / width;
     double squares = 0;
     for (const double cell : cells) squares += (cell - centre) * (cell - centre);
     const double variance = std::max(squares / (width - 1), residual_.noise_variance);
     // A cell at the ceiling does not move with a count, which makes the reading less sure.
-    backgrounds_[row] = {centre, variance, ceiling - centre, below * below / variance};
+    backgrounds_[row] = {centre, variance, ceiling - centre, floor - centre,
+                         below * below / variance};
   }
 }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/mechanism/prefix_sketch/prefix_rows.h"
+#include "server/decode/sketch/meetings.h"
 #include "server/decode/sketch/table.h"
 
 namespace hushtally {
@@ -28,10 +29,16 @@ class StringFit {
     double centre = 0;
     double variance = 0;
     double limit = 0;   // A cell that is further above the centre is read as if it were this far.
+    double floor = 0;   // Likewise below it, as a negative number.
     double weight = 0;  // One over the variance of the row's reading of a count.
   };
 
-  StringFit(SketchTable table, PrefixRows rows, const RowContext& context);
+  StringFit(SketchTable table, PrefixRows rows, const RowContext& context,
+            std::optional<Meetings> several = std::nullopt);
+
+  // Whether a client may count for several strings. It then sets the cell of a beginning that they
+  // share only once, so subtracting each of them can take too much from that cell.
+  bool several() const { return several_.has_value(); }
 
   const PrefixRows& rows() const { return rows_; }
   const RowContext& context() const { return context_; }
@@ -66,6 +73,7 @@ class StringFit {
   SketchTable residual_;
   PrefixRows rows_;
   RowContext context_;
+  std::optional<Meetings> several_;
   std::vector<Background> backgrounds_;
   std::map<std::string, Member> members_;
 };

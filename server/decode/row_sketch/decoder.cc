@@ -2,6 +2,7 @@
 
 #include "common/mechanism/row_sketch/tail.h"
 #include "server/decode/sketch/decoder.h"
+#include "server/decode/sketch/meetings.h"
 
 namespace hushtally {
 
@@ -14,6 +15,12 @@ absl::StatusOr<SketchEstimates> ReadSketch(const RowSketch& parameters, const Ba
       ReadTable(std::move(table), {sum.plan.batch_id, sum.plan.domain, dictionary, others,
                                    RowSketchNoiseError(parameters, noise)}));
   estimates.threshold += RowSketchTailExcess(parameters, noise, estimates.counts.size());
+  const Meetings meetings(sum);
+  for (size_t i = 0; i < estimates.counts.size(); ++i) {
+    meetings.Correct(estimates.counts[i], estimates.standard_errors[i]);
+  }
+  estimates.typical_error *= meetings.scale();
+  estimates.threshold *= meetings.scale();
   return estimates;
 }
 

@@ -85,7 +85,7 @@ class LyingServer : public testing::Test {
 
   Reporter Client(const std::string& item) {
     Reporting reporting;
-    reporting.item = item;
+    reporting.items = {item};
     reporting.holders = {holder_->identity()};
     reporting.policy = policy_;
     reporting.ledger = &ledger_;

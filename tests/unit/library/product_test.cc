@@ -43,6 +43,25 @@ TEST(Product, PlansAndNamesSettingsAsOptions) {
   EXPECT_THAT(status.options(), ElementsAre("max_dropout", "max_collusion"));
 }
 
+TEST(Product, CountsBasketsOfNumbersAndGivesTheirMedian) {
+  Options options;
+  options.privacy = Exact{};
+  options.bins = "0:30:10";
+  options.max_items = 2;
+  options.min_count = 1;
+  Clients clients;
+  clients.baskets = {{"1", "2.5", "15"}, {"12"}, {"NA"}, {}, {"19", "25"}};
+  Result result;
+  ASSERT_TRUE(Simulate(options, clients, result).ok());
+  EXPECT_THAT(result.histogram,
+              ElementsAre(FieldsAre("[0, 10)", 1, 0, false), FieldsAre("[10, 20)", 3, 0, false),
+                          FieldsAre("[20, 30)", 1, 0, false)));
+  EXPECT_EQ(result.included, 5);
+  EXPECT_THAT(result.advice, testing::Optional(FieldsAre(0, 2)));
+  ASSERT_TRUE(Query({result.json}, {.quantiles = {0.5}}, result).ok());
+  EXPECT_THAT(result.quantiles, ElementsAre(FieldsAre(0.5, 15, 10, 20)));
+}
+
 TEST(Product, SimulatesAndAddsResultsUp) {
   Options options = ExactColours();
   options.title = "Colours";

@@ -102,7 +102,7 @@ class ParticipantTest : public testing::Test {
 };
 
 TEST_F(ParticipantTest, IsCountedAndNeverSpeaksOfItsItem) {
-  submission_.item = " 0271 ";
+  submission_.items = {" 0271 "};
   std::string log;
   submission_.narrate = [&log](const std::string& words) { log += words; };
   Begin(ExactPlan(4, 300));
@@ -113,10 +113,10 @@ TEST_F(ParticipantTest, IsCountedAndNeverSpeaksOfItsItem) {
 }
 
 TEST_F(ParticipantTest, RefusesByNameBeforeItJoins) {
-  submission_.item = "10";
+  submission_.items = {"10"};
   Begin(PrivatePlan());
   ExpectRefusedBeforeJoining("out of range");
-  submission_.item = "ten bytes!";
+  submission_.items = {"ten bytes!"};
   Begin(SamplePlans(4)[5]);
   ExpectRefusedBeforeJoining("too long");
 
@@ -168,7 +168,7 @@ TEST_F(ParticipantTest, EveryAttemptHasFreshKeysAndAFreshHandle) {
 
 TEST_F(ParticipantTest, NarrowerOffersCannotFindTheItemOut) {
   for (const char* item : {"3", "9"}) {
-    submission_.item = item;
+    submission_.items = {item};
     Begin(ExactPlan(4, 10));
     RunUntil<v1::JoinRequest>();
     Restart(ExactPlan(4, 9));
@@ -177,7 +177,7 @@ TEST_F(ParticipantTest, NarrowerOffersCannotFindTheItemOut) {
 }
 
 TEST_F(ParticipantTest, WithOutsideJoinItsCallsAreTheSameWhateverItsItem) {
-  submission_.item = "12";
+  submission_.items = {"12"};
   Begin(PrivatePlan());
   ExpectRefusedBeforeJoining("--outside join");
 
@@ -185,7 +185,7 @@ TEST_F(ParticipantTest, WithOutsideJoinItsCallsAreTheSameWhateverItsItem) {
   for (const Plan& plan : SamplePlans(4)) {
     std::set<std::vector<size_t>> transcripts;
     for (const char* item : {"3", "no number, and long"}) {
-      submission_.item = item;
+      submission_.items = {item};
       Begin(plan);
       std::vector<size_t> sizes;
       for (; !std::holds_alternative<v1::UnmaskRequest>(*client_->request());
@@ -199,7 +199,7 @@ TEST_F(ParticipantTest, WithOutsideJoinItsCallsAreTheSameWhateverItsItem) {
     EXPECT_EQ(transcripts.size(), 1);
   }
 
-  submission_.item = "3";
+  submission_.items = {"3"};
   Begin(ExactPlan(4, 10));
   v1::Offer offer = server_->offer();
   offer.clear_takes_no_item();

@@ -66,8 +66,8 @@ TEST(OneHotDecoder, ASumThatHonestClientsCannotMakeAborts) {
   const Dictionary words = Must(Dictionary::FromItems({"fig", "plum"}));
   Plan of_words = plan;
   of_words.domain = words.AsDomain();
-  EXPECT_THAT(Decode(RoundSum{of_words, 5, {1, 3, 0}}, &words, Listing::kAll),
-              FailsWith("add up to 4"));
+  EXPECT_THAT(Decode(RoundSum{of_words, 5, {1, 3, 2}}, &words, Listing::kAll),
+              FailsWith("add up to 6"));
   EXPECT_TRUE(absl::IsAborted(decode({7, 6, 0})));  // Adds up to 5 modulo 8.
   EXPECT_THAT(decode({1, 4}), FailsWith("cells"));
   plan.encoding = CalibrateOneHot(0.9);
