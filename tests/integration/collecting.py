@@ -1,14 +1,19 @@
 """The parties of a collection as real processes, and what its tests share."""
 
 import functools
+import itertools
 import json
 import signal
+import sqlite3
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
+import postgres
+import pytest
 import wire
 from harness import counts, run
-from operating import eventually, fetch, metrics_address
+from operating import enrol, eventually, fetch, metrics_address, store_flags
 from proxy import Cut, Gate
 
 NAME = "fruit"
@@ -16,6 +21,8 @@ NAME = "fruit"
 EPSILON = 100
 TRUSTING = ["--max-epsilon", EPSILON]
 NUMBERS = ["--epsilon", EPSILON, "--domain-size", 8]
+STORES = ["sqlite", "postgres"]
+BOTH_STORES = pytest.mark.parametrize("database", STORES, indirect=True)
 
 
 def identity(folder):
@@ -63,20 +70,36 @@ def stop(process):
 
 
 class Collection:
-    """Keeps its state in `folder`. Another `owner` has other holders. Any party takes `server`, to
-    call something else instead."""
+    """Keeps its state in `folder`, or its server's in `database`. Another `owner` has other
+    holders. Any party takes `server`, to call something else instead."""
 
-    def __init__(self, cluster, folder, holders=1, owner="ours"):
+    def __init__(self, cluster, folder, holders=1, owner="ours", database=None):
         self.cluster = cluster
         self.folder = folder
         self.state = folder / "state"
+        self.database = database
         self.vaults = [folder / f"holder-{index}" for index in range(holders)]
         self.keys = [furnish(vault, owner) for vault in self.vaults]
         self.server = None
         self.holders = [None] * holders
+        self._loads = itertools.count()
+
+    @property
+    def store(self):
+        return self.database or self.state
+
+    def select(self, sql):
+        """The one number that a query of the store gives."""
+        if self.database:
+            return int(postgres.query(self.database, sql))
+        with closing(sqlite3.connect(f"file:{self.state}/hushtally.db?mode=ro", uri=True)) as file:
+            return file.execute(sql).fetchone()[0]
+
+    def enrol(self, count):
+        return enrol(self.store, count, self.folder)
 
     def server_flags(self, *flags, task=NUMBERS, grace=0, name=NAME):
-        named = ["--name", name, "--holder", *self.keys, "--state-dir", self.state]
+        named = ["--name", name, "--holder", *self.keys, *store_flags(self.store)]
         return [*task, *named, "--grace", grace, "--out", self.folder / "{round}.json", *flags]
 
     def collect(self, *flags, listen="127.0.0.1:0", **settings):
@@ -107,7 +130,7 @@ class Collection:
         return self._dial("submit", server, *pins, "--flush", "--state-dir", state, *flags)
 
     def load(self, items, *flags, server=None):
-        file = self.folder / "items.txt"
+        file = self.folder / f"items-{next(self._loads)}.txt"
         file.write_text("".join(f"{item}\n" for item in items))
         return self._dial(
             "load", server, "--holder", *self.keys, "--items", file, *TRUSTING, *flags
@@ -121,7 +144,7 @@ class Collection:
         client.signal(signal.SIGTERM)
         client.expect(5, "The report is kept")
 
-    def intercept(self, proxy, item):
+    def intercept(self, proxy, item, *flags):
         """A true report that the server has not seen."""
         reports = []
 
@@ -131,7 +154,7 @@ class Collection:
             reports.append(request)
             raise Cut
 
-        client = self.submit(item, server=proxy(self.server, take))
+        client = self.submit(item, *flags, server=proxy(self.server, take))
         eventually(lambda: reports)
         client.kill()
         return reports[0]

@@ -2,9 +2,10 @@
 
 import sqlite3
 import subprocess
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 
-from operating import stored_rounds
+import pytest
+from operating import store_flags, stored_rounds
 
 
 class Disk:
@@ -16,7 +17,7 @@ class Disk:
     def fill(self):
         with suppress(OSError), open(self.path / "filler", "wb", buffering=0) as filler:
             for _ in range(1024):
-                filler.write(bytes(4096))
+                filler.write(bytes(128 << 10))
 
     def free(self):
         (self.path / "filler").unlink()
@@ -25,7 +26,20 @@ class Disk:
         subprocess.run(["mount", "-o", "remount,ro", self.path], check=True)
 
 
-def assert_whole(state, rounds):
-    assert stored_rounds(state) == rounds
-    with closing(sqlite3.connect(f"file:{state}/hushtally.db?mode=ro", uri=True)) as database:
+@contextmanager
+def mounted(path, megabytes):
+    mount = ["mount", "-t", "tmpfs", "-o", f"size={megabytes}m", "tmpfs", path]
+    if subprocess.run(mount, check=False).returncode:
+        pytest.skip("skipped: mounting a small disk needs root")
+    try:
+        yield Disk(path)
+    finally:
+        subprocess.run(["umount", "--lazy", path], check=True)
+
+
+def assert_whole(store, rounds):
+    assert stored_rounds(store) == rounds
+    if "--database" in store_flags(store):
+        return
+    with closing(sqlite3.connect(f"file:{store}/hushtally.db?mode=ro", uri=True)) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]

@@ -43,18 +43,23 @@ def finish_round(cluster, server, items, *args):
         client.expect(0)
 
 
-def enrol(state, count):
-    """A file for each new token."""
-    done = run("enrol", "--state-dir", state, "--count", count)
+def store_flags(store):
+    """A store is a state directory, or the URL of a database."""
+    return ["--database" if "://" in str(store) else "--state-dir", store]
+
+
+def enrol(store, count, folder=None):
+    """A file for each new token, in `folder` or beside the state directory."""
+    done = run("enrol", *store_flags(store), "--count", count)
     assert done.returncode == 0, done.stderr
-    files = [state.parent / token[-8:] for token in done.stdout.split()]
+    files = [(folder or store.parent) / token[-8:] for token in done.stdout.split()]
     for file, token in zip(files, done.stdout.split(), strict=True):
         file.write_text(token + "\n")
     return files
 
 
-def stored_rounds(state):
-    done = run("results", "--state-dir", state)
+def stored_rounds(store):
+    done = run("results", *store_flags(store))
     assert done.returncode == 0, done.stderr
     return [int(line.split()[0]) for line in done.stdout.splitlines()[1:]]
 

@@ -1,9 +1,15 @@
 """A TCP relay that fails below gRPC, in the middle of any message."""
 
 import contextlib
+import itertools
 import socket
 import threading
 import time
+
+
+def dial(address):
+    host, port = address.rsplit(":", 1)
+    return socket.create_connection((host, int(port)))
 
 
 class Port:
@@ -38,13 +44,15 @@ class Relay(Port):
     keeps the connection open and loses all that the server sends on it from then on."""
 
     def __init__(self, server, fault):
-        host, port = server.address.rsplit(":", 1)
-        self._target = (host, int(port))
+        self._address = server.address
         self._fault = fault
         super().__init__(self._connect)
 
+    def _dial(self):
+        return dial(self._address)
+
     def _connect(self, client):
-        with socket.create_connection(self._target) as server:
+        with self._dial() as server:
             upward = threading.Thread(target=self._carry, args=[client, server, lambda: "pass"])
             upward.start()
             self._carry(server, client, self._fault)
@@ -66,3 +74,15 @@ class Relay(Port):
         for end in (source, sink):
             with contextlib.suppress(OSError):
                 end.shutdown(socket.SHUT_RDWR)
+
+
+class Balancer(Relay):
+    """Gives each connection to the next of `servers`, a list that may change meanwhile."""
+
+    def __init__(self, servers, first=0):
+        self._servers = servers
+        self._turns = itertools.count(first)
+        super().__init__(servers[first], lambda: "pass")
+
+    def _dial(self):
+        return dial(self._servers[next(self._turns) % len(self._servers)].address)

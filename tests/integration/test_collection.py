@@ -7,7 +7,7 @@ import stat
 from collections import Counter
 
 import pytest
-from collecting import EPSILON, NAME, Collection, identity, stop
+from collecting import BOTH_STORES, EPSILON, NAME, Collection, identity, stop
 from operating import enrol
 
 
@@ -21,9 +21,10 @@ def test_an_identity_is_made_once_and_its_file_is_its_backup(tmp_path):
     assert identity(tmp_path / "restored") == key
 
 
+@BOTH_STORES
 @pytest.mark.parametrize("holders", [1, 2, 3])
-def test_clients_that_never_meet_are_counted(cluster, tmp_path, holders):
-    collection = Collection(cluster, tmp_path, holders)
+def test_clients_that_never_meet_are_counted(cluster, tmp_path, database, holders):
+    collection = Collection(cluster, tmp_path, holders, database=database)
     server = collection.start("--clients", 3)
     collection.submit(5).expect(0, "stored")
     collection.submit(5, keys=collection.keys[-1:]).expect(0)
@@ -71,12 +72,13 @@ def test_an_item_outside_the_domain_is_reported_as_no_item(collection):
     server = collection.start("--clients", 5)
     for item in (8, "seven"):
         collection.submit(item).expect(0, "counts for no item")
-    collection.load([3, -1, "seven"]).expect(0, "2 clients outside the domain")
+    collection.load([3, -1, "seven"]).expect(0, "could not hold 2 items")
     server.expect(0)
     assert (collection.result()["included"], collection.counts()) == (5, {"3": 1})
     assert "no item" not in server.log + collection.holders[0].log
 
 
+@BOTH_STORES
 def test_load_fills_one_batch_after_another_through_a_sketch(collection):
     task = ["--epsilon", EPSILON, "--domain-size", 5000, "--rows", 8, "--width", 256]
     server = collection.start("--clients", 100, "--batches", 2, task=task)

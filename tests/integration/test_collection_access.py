@@ -1,9 +1,9 @@
 """Who may talk to a collection's server: TLS, plain text and tokens."""
 
-from collecting import EPSILON, NAME, kept_reports
+from collecting import BOTH_STORES, EPSILON, NAME, kept_reports
 from harness import run
 from middleboxes import assert_our_words, make_documented_certificates, offline
-from operating import enrol, spent
+from operating import enrol, spent, store_flags
 
 
 def test_tls_for_holders_and_clients(collection, tmp_path):
@@ -39,12 +39,13 @@ def test_plain_text_off_loopback_needs_insecure(collection, cluster):
         assert "--insecure" in done.stderr
 
 
+@BOTH_STORES
 def test_a_token_gets_one_report_a_batch(collection, tmp_path):
-    first, revoked = enrol(collection.state, 2)
+    first, revoked = collection.enrol(2)
     server = collection.start("--clients", 2, "--batches", 2, "--require-token")
     # A running server sees both of these.
-    assert run("enrol", "--state-dir", collection.state, "--revoke", revoked).returncode == 0
-    (second,) = enrol(collection.state, 1)
+    assert run("enrol", *store_flags(collection.store), "--revoke", revoked).returncode == 0
+    (second,) = collection.enrol(1)
     (foreign,) = enrol(tmp_path / "elsewhere", 1)
 
     collection.submit(7).expect(4, "requires an enrolment token")
@@ -65,8 +66,9 @@ def test_a_token_gets_one_report_a_batch(collection, tmp_path):
     assert collection.counts(2) == {"2": 2}
 
 
+@BOTH_STORES
 def test_a_kept_report_waits_for_its_token_and_cannot_spend_it_twice(collection, proxy, tmp_path):
-    (token,) = enrol(collection.state, 1)
+    (token,) = collection.enrol(1)
     collection.start("--clients", 2, "--require-token")
     for name in ("first", "second"):
         collection.keep(proxy, 1, tmp_path / name, "--token-file", token)

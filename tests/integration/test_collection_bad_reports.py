@@ -5,6 +5,7 @@ import random
 import grpc
 import pytest
 import wire
+from collecting import BOTH_STORES
 from grpc import StatusCode
 
 PRIME = 2**24 - 3
@@ -24,6 +25,7 @@ def refusal(collection, method, request):
     return raised.value.code(), raised.value.details()
 
 
+@BOTH_STORES
 def test_a_malformed_report_is_refused_and_takes_no_place(collection, proxy):
     server = collection.start("--clients", 1)
     good = collection.intercept(proxy, 3)
@@ -54,6 +56,7 @@ def test_a_malformed_report_is_refused_and_takes_no_place(collection, proxy):
     assert (collection.counts(), collection.result()["rejected"]) == ({"3": 1}, 0)
 
 
+@BOTH_STORES
 def test_garbage_in_any_call_is_refused(collection):
     server = collection.start("--clients", 1)
     noise = random.Random(1)
@@ -68,6 +71,7 @@ def test_garbage_in_any_call_is_refused(collection):
     assert collection.counts() == {"3": 1}
 
 
+@BOTH_STORES
 def test_a_false_report_of_the_right_shape_is_stored_and_rejected(collection, proxy):
     server = collection.start("--clients", 4)
     good, other = (collection.intercept(proxy, item) for item in (3, 4))

@@ -2,9 +2,10 @@
 
 import shutil
 
-from collecting import EPSILON, await_metrics, kept_reports, stop
+from collecting import BOTH_STORES, EPSILON, await_metrics, kept_reports, stop
 from operating import METRICS, eventually, spent, stored_rounds
 
+pytestmark = BOTH_STORES
 HOUR = 3600
 
 
@@ -14,7 +15,7 @@ def test_batches_roll_on_by_size(collection):
     assert [collection.counts(1), collection.counts(2)] == [{"1": 2}, {"2": 1, "3": 1}]
     assert collection.offer().room == 1
     stop(server)
-    assert stored_rounds(collection.state) == [1, 2]
+    assert stored_rounds(collection.store) == [1, 2]
 
 
 def test_batches_roll_on_by_time(collection):
@@ -39,7 +40,7 @@ def test_a_late_report_counts_during_the_grace(collection, proxy, tmp_path):
 
     collection.flush(tmp_path / "late").expect(0, "a kept report is stored")
     await_metrics(server, reports_accepted_total=2)
-    assert stored_rounds(collection.state) == []
+    assert stored_rounds(collection.store) == []
 
 
 def test_a_batch_closes_after_its_grace(collection):
@@ -73,7 +74,7 @@ def test_a_batch_with_too_few_accepted_reports_is_abandoned(collection, proxy):
     server.expect(3, "1 accepted report, and --min-clients is 2")
     collection.holders[0].wait_for("erased its key, as the batch is abandoned")
     assert server.stdout == ""
-    assert stored_rounds(collection.state) == []
+    assert stored_rounds(collection.store) == []
 
 
 def test_reports_wait_for_a_holder_up_to_the_limit(collection):
@@ -101,7 +102,7 @@ def test_a_holder_that_has_lost_its_batch_keys_costs_only_the_open_batch(collect
     collection.hold()
     server.wait_for(r"(?s)was abandoned: \S+ has lost its key for the batch.*is on offer")
     # The batch that was ready may have gone on offer with a lost key too.
-    eventually(lambda: collection.load([5, 5]).wait() == 0 and stored_rounds(collection.state))
+    eventually(lambda: collection.load([5, 5]).wait() == 0 and stored_rounds(collection.store))
     assert collection.counts() == {"5": 2}
 
 

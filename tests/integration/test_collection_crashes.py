@@ -7,12 +7,13 @@ from collections import Counter
 
 import grpc
 import pytest
-from collecting import EPSILON, Collection, stop
+from collecting import BOTH_STORES, EPSILON, Collection, stop
 from disks import assert_whole
 from harness import run
-from operating import eventually, stored_rounds
+from operating import eventually, store_flags, stored_rounds
 from proxy import Cut
 
+pytestmark = BOTH_STORES
 CLIENTS = 12
 # Each client has an item of its own, and one more fills the last batch.
 FILLER = CLIENTS
@@ -54,8 +55,8 @@ class Weather:
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_every_acknowledged_report_counts_once(cluster, proxy, tmp_path, seed):
-    collection = Collection(cluster, tmp_path, 2)
+def test_every_acknowledged_report_counts_once(cluster, proxy, tmp_path, database, seed):
+    collection = Collection(cluster, tmp_path, 2, database=database)
     schedule, weather = random.Random(seed), Weather(seed)
 
     def collect():
@@ -96,7 +97,7 @@ def test_every_acknowledged_report_counts_once(cluster, proxy, tmp_path, seed):
         counted.update({row["item"]: row["count"] for row in result["histogram"]})
         assert result["rejected"] == 0
     assert counted == truth
-    assert_whole(collection.state, sorted(result["round"] for result in written()))
+    assert_whole(collection.store, sorted(result["round"] for result in written()))
 
 
 def room_in(collection):
@@ -133,7 +134,7 @@ def test_a_release_that_is_lost_in_a_crash_is_given_again_unchanged(collection, 
     lost.set()
     server.expect(0)
     assert len(set(answers)) == 1
-    assert stored_rounds(collection.state) == [1]
+    assert stored_rounds(collection.store) == [1]
 
 
 def test_holders_and_clients_find_a_server_that_comes_back(collection):
@@ -146,5 +147,5 @@ def test_holders_and_clients_find_a_server_that_comes_back(collection):
     client.expect(0)
     server.expect(0, "has 1 of 2 reports")
     assert collection.counts(2) == {"2": 1, "3": 1}
-    stored = run("results", "--state-dir", collection.state, "--round", 1, "--out", "-")
+    stored = run("results", *store_flags(collection.store), "--round", 1, "--out", "-")
     assert json.loads(stored.stdout) == collection.result(1)

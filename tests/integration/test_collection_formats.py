@@ -78,11 +78,11 @@ def test_collect_migrates_schema_one_with_its_rounds_and_tokens(collection, clus
     collection.submit(5, "--token-file", tokens[0]).expect(0)
     server.expect(0)
     stop(collection.holders[0])
-    assert schema(state) == 2
+    assert schema(state) == 3
     assert stored_results(state) == [*rounds, collection.result(4)]
     assert collection.counts(4) == {"5": 1}
 
     server = cluster.serve(*EXACT, "--clients", 2, "--state-dir", state)
     finish_round(cluster, server, [0, 1])
     server.expect(0)
-    assert (schema(state), stored_rounds(state)) == (2, [1, 2, 3, 4, 5])
+    assert (schema(state), stored_rounds(state)) == (3, [1, 2, 3, 4, 5])

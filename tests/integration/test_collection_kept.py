@@ -3,7 +3,7 @@
 import signal
 
 import pytest
-from collecting import EPSILON, Collection, kept_reports, metrics, stop
+from collecting import BOTH_STORES, EPSILON, Collection, kept_reports, metrics, stop
 from operating import METRICS, eventually, spent
 from proxy import Cut, Gate
 
@@ -13,6 +13,7 @@ def state(tmp_path):
     return tmp_path / "client"
 
 
+@BOTH_STORES
 def test_a_kept_report_is_charged_once_and_outlasts_the_server(collection, proxy, state):
     first = collection.start("--clients", 1)
     collection.keep(proxy, 6, state, "--budget", 1.5 * EPSILON)
@@ -50,6 +51,7 @@ def test_a_flush_to_the_same_address_needs_no_holder(collection, cluster, proxy,
     assert collection.counts() == {"3": 1}
 
 
+@BOTH_STORES
 def test_a_client_that_is_killed_before_its_receipt_counts_once(collection, proxy, state):
     sent = []
 
@@ -80,6 +82,7 @@ def test_with_nowhere_to_keep_it_a_client_says_that_it_has_spent(collection, pro
     client.expect(1, "would spend again")
 
 
+@BOTH_STORES
 def test_a_report_that_is_too_late_is_charged_all_the_same(collection, proxy, state):
     gate = Gate("Submit")
     server = collection.start("--clients", 1, "--batches", 2)

@@ -5,19 +5,21 @@ import json
 import re
 
 import pytest
-from collecting import EPSILON, Collection
+from collecting import EPSILON, STORES, Collection
 from harness import Cluster, counts, run, simulate
+from operating import store_flags
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    """Has the state and the files of two batches, and the server's table."""
+@pytest.fixture(scope="module", params=STORES)
+def finished(request, tmp_path_factory):
+    """A collection that has had two batches."""
+    database = request.getfixturevalue("new_database")() if request.param == "postgres" else None
     folder, cluster = tmp_path_factory.mktemp("collection"), Cluster()
     (folder / "dictionary.txt").write_text("fig\nplum\n<b>yew</b>\n")
     task = ["--epsilon", EPSILON, "--dictionary", folder / "dictionary.txt"]
     files = ["--out", folder / "{round}.csv", "--out", folder / "{round}.html"]
     try:
-        collection = Collection(cluster, folder, 2)
+        collection = Collection(cluster, folder, 2, database=database)
         server = collection.start("--clients", 4, "--batches", 2, *files, task=task)
         collection.load(["fig", "fig", "fig", "<b>yew</b>"]).expect(0)
         collection.result(1)
@@ -26,7 +28,13 @@ def folder(tmp_path_factory):
         (folder / "table.txt").write_text(server.stdout)
     finally:
         cluster.close()
-    return folder
+    return collection
+
+
+@pytest.fixture
+def folder(finished):
+    """Has the files of those batches, and the server's table."""
+    return finished.folder
 
 
 def output(*args):
@@ -64,11 +72,12 @@ def test_the_report_states_the_guarantee_of_a_collection(folder):
         assert words not in page
 
 
-def test_results_lists_and_exports_batches(folder, tmp_path):
-    listing = output("results", "--state-dir", folder / "state").splitlines()[1:]
+def test_results_lists_and_exports_batches(finished, folder, tmp_path):
+    store = store_flags(finished.store)
+    listing = output("results", *store).splitlines()[1:]
     assert [line.split()[2:] for line in listing] == 2 * [["one-hot", "4", "4"]]
     for name in ("1.json", "1.csv", "1.html"):
-        output("results", "--state-dir", folder / "state", "--round", 1, "--out", tmp_path / name)
+        output("results", *store, "--round", 1, "--out", tmp_path / name)
         assert (tmp_path / name).read_text() == (folder / name).read_text()
 
 
