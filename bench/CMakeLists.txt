@@ -24,6 +24,7 @@ hushtally_bench(costs SOURCES costs.cc
 hushtally_bench(collection_costs SOURCES collection_costs.cc
   LINK hushtally_reporter hushtally_holder_core hushtally_collector nlohmann_json::nlohmann_json
        PkgConfig::sodium)
+hushtally_bench(flood SOURCES flood.cc LINK hushtally_submit hushtally_system)
 hushtally_bench(crowd SOURCES crowd.cc LINK hushtally_simulation hushtally_system)
 # The integration tests use it too.
 set_target_properties(crowd PROPERTIES EXCLUDE_FROM_ALL OFF)

@@ -139,17 +139,17 @@ class CostedBatch {
 }  // namespace hushtally
 
 int main(int argc, char** argv) {
-  if (argc < 2 || argc > 3 || sodium_init() < 0) {
-    std::cerr << "usage: collection_costs DOMAIN_SIZE [WIDTH of 16 rows]\n";
+  if (argc < 2 || argc > 4 || sodium_init() < 0) {
+    std::cerr << "usage: collection_costs DOMAIN_SIZE [WIDTH of 16 rows, or 0 [MAX_BYTES]]\n";
     return 2;
   }
   hushtally::Task task;
   task.domain = hushtally::Domain::Integers(std::stoull(argv[1]));
   task.epsilon = 1;
-  if (argc == 3) {
+  if (argc == 4) task.max_vector_bytes = std::stoull(argv[3]);
+  if (argc >= 3 && std::stoul(argv[2]) > 0) {
     task.rows = 16;
     task.width = std::stoul(argv[2]);
-    task.max_vector_bytes = hushtally::kMaxCollectionMessageBytes;
   }
   std::cout << hushtally::CostedBatch(task).Run() << '\n';
 }

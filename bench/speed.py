@@ -2,80 +2,22 @@
 
 import argparse
 import json
+import math
 import os
-import re
-import subprocess
+import random
 import sys
 import tempfile
-import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[1]
-BIN = ROOT / "build/bin"
+from fleet import end_to_end, million, overload
+from processes import BIN, ROOT, Floor, Run, Usage, Words, figures
+
 PEERS = ROOT / "build/peers"
 TASK = ["--epsilon", 1, "--domain-size", 100_000]
 ITEMS = 20
-
-Words = Sequence[object]
-
-
-@dataclass
-class Usage:
-    cpu: float
-    wall: float
-    peak_mib: float
-
-
-class Run:
-    """A child process whose resources are counted."""
-
-    def __init__(self, command: Words) -> None:
-        self._start = time.monotonic()
-        self._log = ""
-        self.child = subprocess.Popen(
-            list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-        )
-
-    def wait_for(self, pattern: str) -> str:
-        for line in self.child.stderr or []:
-            self._log += line
-            if match := re.search(pattern, line):
-                return match.group(1)
-        sys.exit(self._log)
-
-    def resident_mib(self) -> float:
-        pages = int(Path(f"/proc/{self.child.pid}/statm").read_text().split()[1])
-        return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
-
-    def finish(self) -> Usage:
-        self._log += "".join(self.child.stderr or [])
-        _, self.child.returncode, used = os.wait4(self.child.pid, 0)
-        if self.child.returncode != 0:
-            sys.exit(self._log)
-        wall = time.monotonic() - self._start
-        return Usage(used.ru_utime + used.ru_stime, wall, used.ru_maxrss / 1024)
-
-
-def figures(*command: object) -> Any:
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
-    if done.returncode != 0:
-        sys.exit(done.stderr)
-    return json.loads(done.stdout)
-
-
-class Floor:
-    """Times one client's key agreements again and again, beside whatever else runs."""
-
-    def __init__(self, neighbours: int) -> None:
-        self._child = subprocess.Popen(
-            [BIN / "costs", "floor", str(neighbours)], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-        )
-
-    def seconds(self) -> float:
-        return float(json.loads(self._child.communicate()[0])["floor"]) / 1e6
 
 
 def serve(*flags: object) -> tuple[Run, str]:
@@ -203,14 +145,38 @@ def prio() -> None:
         print(
             f"  in a round: client {ours['client'] / 1e3:.2f} ms, {ours['bytes_up']:,.0f} bytes up"
         )
-        ours = figures(BIN / "collection_costs", buckets)
-        both = ours["server"] + ours["holder_check"] + ours["holder_release"]
-        print(f"  in a collection: client {ours['client'] / 1e3:.2f} ms", end=", ")
-        print(f"server and holder {both / 1e3:.2f} ms, {ours['bytes_up']:,} bytes up")
+        for cap in (65_536,) if buckets == 1_000 else (65_536, 32_000):
+            compare_report(buckets, cap, theirs)
+
+
+def compare_report(buckets: int, cap: int, theirs: dict[str, float]) -> None:
+    ours = figures(BIN / "collection_costs", buckets, 0, cap)
+    ours["server"] += ours["holder_check"] + ours["holder_release"]
+    print(
+        f"  in a collection, within {cap:,} bytes: client {ours['client'] / 1e3:.3f} ms", end=", "
+    )
+    print(f"server and holder {ours['server'] / 1e3:.3f} ms, {ours['bytes_up']:,} bytes up")
+    shares = (f"1/{theirs[name] / ours[name]:.1f}" for name in ("client", "server", "bytes_up"))
+    print("    of Prio's:", ", ".join(shares))
+    for holders in (1, 2):
+        print(
+            f"    with {holders} holder(s), a count's error is {error_of(buckets, cap, holders):.1f}"
+        )
+
+
+def error_of(buckets: int, cap: int, holders: int) -> float:
+    """The root mean square over all buckets, in a real collection of 10,000 long-tailed items."""
+    task = ["--epsilon", 1, "--domain-size", buckets, "--max-vector-bytes", cap]
+    weights = [1 / rank for rank in range(1, buckets + 1)]
+    items = random.choices(range(buckets), weights, k=10_000)
+    _, result = simulate(items, *task, "--holders", holders, "--all")
+    held = Counter(map(str, items))
+    return math.sqrt(fmean((row["count"] - held[row["item"]]) ** 2 for row in result["histogram"]))
 
 
 def main() -> None:
     parts = [masks, client, report, simulation, words, scale, width, endurance, flower, prio]
+    parts += [end_to_end, million, overload]
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(by_name))

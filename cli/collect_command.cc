@@ -30,7 +30,15 @@ class CollectCommand final : public Command {
               "Each key holder's key, from hushtally identity (required)");
     flags.Add("max-waiting", "N", settings_.max_waiting,
               "The most reports to keep while a holder is away (default: 4 GiB of them)");
-    service_.DeclareRest(flags, "Keep reports, batches and results here (required)");
+    service_.DeclareRest(flags, "Keep reports, batches and results here, in SQLite");
+    flags.Section("State");
+    flags.Add("database", "URL", settings_.database,
+              "Or in this postgresql:// database, which any number of replicas may share");
+    flags.Section("Network");
+    flags.Add("http", "HOST:PORT", settings_.http,
+              "Also take reports over HTTP, as from browsers, with the same TLS");
+    flags.Add("allow-origin", "URL...", settings_.allow_origins,
+              "The sites whose pages may report there, such as https://example.org, or *");
   }
 
   absl::Status Run() override {

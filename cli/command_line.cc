@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <cmath>
 
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "cli/declared_flags.h"
@@ -71,10 +72,12 @@ absl::Status UnexpectedArguments(const CLI::App& app) {
   }
   const CLI::App& command = *app.get_subcommands().front();
   const std::vector<std::string> words = command.remaining();
-  // On a client, stray words may be the rest of its item.
+  // On a client, stray words may be the rest of its item. A URL may hold a password.
+  const bool has_url = absl::StrContains(absl::StrJoin(words, " "), "://");
   const bool is_client = command.get_option_no_throw("--item-file") != nullptr;
-  const std::string all =
-      is_client ? "unexpected arguments" : "unexpected arguments: " + absl::StrJoin(words, " ");
+  const std::string all = is_client || has_url
+                              ? "unexpected arguments"
+                              : "unexpected arguments: " + absl::StrJoin(words, " ");
   for (const std::string& word : words) {
     const std::string flag = word.substr(0, word.find('='));
     const size_t dashes = flag.find_first_not_of('-');
@@ -141,6 +144,7 @@ void Flags::AddSwitch(const std::string& name, bool& target, const std::string& 
   app_.add_option("--" + name, CLI::callback_t(store), help)
       ->expected(0)
       ->take_last()
+      ->option_text(" ")  // Or CLI11 would add words of its own.
       ->group(section_);
 }
 

@@ -4,6 +4,7 @@
 #include "cli/commands.h"
 #include "cli/input_flags.h"
 #include "cli/output/standard_output.h"
+#include "cli/service_flags.h"
 #include "common/base/limits.h"
 #include "library/enrolment.h"
 
@@ -18,7 +19,7 @@ class EnrolCommand : public Command {
   }
 
   void Declare(Flags& flags) override {
-    flags.Add("state-dir", "DIR", state_dir_, "The server's state directory");
+    DeclareStore(flags, place_);
     flags.Add("count", "N", count_, "Print N new tokens, one a line; they cannot be shown again");
     flags.Add("revoke", "FILE|HASH", revoke_,
               "Revoke the tokens or hashes in FILE, one a line, or the token with this hash");
@@ -31,7 +32,7 @@ class EnrolCommand : public Command {
       return Invalid("give either --count or --revoke or --restore");
     }
     if (count_) {
-      HT_ASSIGN_OR_RETURN(const auto tokens, IssueTokens(state_dir_, *count_));
+      HT_ASSIGN_OR_RETURN(const auto tokens, IssueTokens(place_, *count_));
       return Print(absl::StrJoin(tokens, "\n") + "\n");
     }
     const std::string value = revoke_.value_or(restore_.value_or(""));
@@ -39,14 +40,13 @@ class EnrolCommand : public Command {
     if (!ParseTokenHash(value)) {
       HT_ASSIGN_OR_RETURN(names, input_.ReadItems(value, Domain::Strings(kMaxItemBytes)));
     }
-    HT_RETURN_IF_ERROR(revoke_ ? RevokeTokens(state_dir_, names)
-                               : RestoreTokens(state_dir_, names));
+    HT_RETURN_IF_ERROR(revoke_ ? RevokeTokens(place_, names) : RestoreTokens(place_, names));
     spdlog::info("tokens {}: {}", revoke_ ? "revoked" : "restored", names.size());
     return absl::OkStatus();
   }
 
  private:
-  std::string state_dir_;
+  StorePlace place_;
   std::optional<uint32_t> count_;
   std::optional<std::string> revoke_;
   std::optional<std::string> restore_;

@@ -5,6 +5,7 @@
 #include "cli/log.h"
 #include "cli/output/standard_output.h"
 #include "cli/output_flags.h"
+#include "cli/service_flags.h"
 #include "library/results.h"
 
 namespace hushtally {
@@ -27,7 +28,7 @@ class ResultsCommand : public Command {
   }
 
   void Declare(Flags& flags) override {
-    flags.Add("state-dir", "DIR", state_dir_, "The server's state directory");
+    DeclareStore(flags, place_);
     flags.Add(
         "round", "ID", round_,
         "The round or batch to show, numbered from 1; without it, --out and --all take the latest");
@@ -36,9 +37,11 @@ class ResultsCommand : public Command {
 
   absl::Status Run() override {
     if (round_) return Export(*round_);
-    HT_ASSIGN_OR_RETURN(const auto rounds, ListStoredRounds(state_dir_));
+    HT_ASSIGN_OR_RETURN(const auto rounds, ListStoredRounds(place_));
     if (!output_.given()) return Print(RoundsTable(rounds));
-    if (rounds.empty()) return Invalid(state_dir_, " holds no finished round");
+    if (rounds.empty())
+      return Invalid(place_.database.empty() ? place_.state_dir : "the database",
+                     " holds no finished round");
     spdlog::info("the latest round is {}", rounds.back().number);
     return Export(rounds.back().number);
   }
@@ -47,11 +50,11 @@ class ResultsCommand : public Command {
   absl::Status Export(uint64_t round) const {
     HT_RETURN_IF_ERROR(output_.CheckWritable({}, round));
     HT_ASSIGN_OR_RETURN(Result result,
-                        LoadStoredRound(state_dir_, round, output_.listing(), CommandLog()));
+                        LoadStoredRound(place_, round, output_.listing(), CommandLog()));
     return output_.Publish(std::move(result));
   }
 
-  std::string state_dir_;
+  StorePlace place_;
   std::optional<uint64_t> round_;
   OutputFlags output_;
 };

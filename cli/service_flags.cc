@@ -8,6 +8,11 @@
 
 namespace hushtally {
 
+void DeclareStore(Flags& flags, StorePlace& place) {
+  flags.Add("state-dir", "DIR", place.state_dir, "The server's state directory");
+  flags.Add("database", "URL", place.database, "Or its postgresql:// database");
+}
+
 void ServiceFlags::DeclareTask(Flags& flags, const char* section, const char* clients_help) {
   task_.Declare(flags);
   input_.Declare(flags);
@@ -45,8 +50,16 @@ absl::Status ServiceFlags::Run(const Starter& start, uint64_t results) {
   settings_.log = CommandLog();
 
   const StopSignal stop;
-  HT_ASSIGN_OR_RETURN(const auto server, start());
+  settings_.stop_starting = stop.token();
+  const absl::StatusOr<std::unique_ptr<Service>> started = start();
+  if (absl::IsUnavailable(started.status()) && stop.token().stop_requested()) {
+    spdlog::info("stopped");
+    return absl::OkStatus();
+  }
+  HT_RETURN_IF_ERROR(started.status());
+  const std::unique_ptr<Service>& server = *started;
   output_.WarnOfOverwriting(server->next_result(), results);
+  if (const auto http = server->http_address()) spdlog::info("http on {}", http->ToString());
   spdlog::info("listening on {}", server->address().ToString());
   HT_RETURN_IF_ERROR(server->Run(stop.token()));
   if (stop.token().stop_requested()) spdlog::info("stopped");

@@ -7,6 +7,9 @@
 
 namespace hushtally {
 
+// --state-dir and --database, for a command that works on a server's store.
+void DeclareStore(Flags& flags, StorePlace& place);
+
 // What serve and collect have in common.
 class ServiceFlags {
  public:

@@ -24,6 +24,7 @@ endif()
 
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(SQLite3 REQUIRED)
+pkg_check_modules(pq REQUIRED IMPORTED_TARGET libpq)
 find_library(FLINT_LIBRARY flint REQUIRED)
 find_library(GMP_LIBRARY gmp REQUIRED)
 if(NOT HUSHTALLY_CORE_ONLY)

@@ -21,7 +21,7 @@ if(NOT HUSHTALLY_CLIENT_ONLY)
     PRIVATE hushtally_policy absl::time nlohmann_json::nlohmann_json PkgConfig::utf8proc)
   target_include_directories(hushtally_report PUBLIC ${installed})
   hushtally_library(hushtally_serving .
-    PUBLIC hushtally_report hushtally_server_rpc hushtally_system
+    PUBLIC hushtally_report hushtally_server_http hushtally_system
     PRIVATE hushtally_server_storage)
   hushtally_library(hushtally_simulation simulation
     PUBLIC hushtally_serving hushtally_submit hushtally_hold)

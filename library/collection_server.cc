@@ -3,10 +3,30 @@
 #include "common/base/timeout.h"
 #include "common/collection/planner.h"
 #include "library/report/plan_report.h"
-#include "server/storage/sqlite_store.h"
+#include "server/storage/open_store.h"
 #include "system/state_directory.h"
 
 namespace hushtally {
+namespace {
+
+// An orchestrator may well start a replica before its database.
+constexpr std::chrono::seconds kWaitForDatabase{30};
+
+absl::StatusOr<std::unique_ptr<Store>> AwaitStore(const CollectionSettings& settings,
+                                                  StoreAccess access) {
+  const Time end = std::chrono::steady_clock::now() + kWaitForDatabase;
+  for (bool first = true;; first = false) {
+    auto store = OpenStore({settings.state_dir, settings.database}, access);
+    if (!absl::IsUnavailable(store.status()) || std::chrono::steady_clock::now() > end ||
+        settings.stop_starting.stop_requested()) {
+      return store;
+    }
+    if (first) settings.log.Warn("waiting for ", store.status().message());
+    std::this_thread::sleep_for(std::chrono::milliseconds(250));
+  }
+}
+
+}  // namespace
 
 absl::StatusOr<std::unique_ptr<CollectionServer>> CollectionServer::Start(
     CollectionSettings settings) {
@@ -15,6 +35,12 @@ absl::StatusOr<std::unique_ptr<CollectionServer>> CollectionServer::Start(
   HT_ASSIGN_OR_RETURN(CollectorOptions options, self->Assemble());
   // Bad settings are refused before anything is written.
   HT_ASSIGN_OR_RETURN(const BatchPlan plan, Collector::PlanFor(options));
+  HT_ASSIGN_OR_RETURN(Origins origins, Origins::Parse(own.allow_origins));
+  if (own.http.empty() && !own.allow_origins.empty()) return Invalid("`allow_origin` needs `http`");
+  HT_RETURN_IF_ERROR(CheckListening(own.listening).status());
+  if (!own.database.empty() && !own.state_dir.empty()) {
+    own.log.Warn("`state_dir` is not used: all is kept in the `database`");
+  }
   self->batch_log_.Introduce(own.task, plan);
   if (const absl::Status refusal = CheckAgainstDefaultPolicy(plan);
       !refusal.ok() && !own.simulated) {
@@ -28,8 +54,26 @@ absl::StatusOr<std::unique_ptr<CollectionServer>> CollectionServer::Start(
   }
   HT_ASSIGN_OR_RETURN(self->collector_,
                       Collector::Create(std::move(options), *self->store_, Random::FromSystem()));
-  HT_ASSIGN_OR_RETURN(self->rpc_, RpcServer::Start(ServiceOf(*self->collector_), own.listening));
+  if (const absl::Status listening = self->Listen(std::move(origins)); !listening.ok()) {
+    // Calls may have come by the first address already, and must be answered.
+    std::stop_source at_once;
+    at_once.request_stop();
+    if (self->rpc_) self->Run(at_once.get_token()).IgnoreError();
+    return listening;
+  }
   return self;
+}
+
+absl::Status CollectionServer::Listen(Origins origins) {
+  HT_ASSIGN_OR_RETURN(rpc_, RpcServer::Start(ServiceOf(*collector_), settings_.listening));
+  if (settings_.http.empty()) return absl::OkStatus();
+  Listening listening = settings_.listening;
+  listening.address = settings_.http;
+  HT_ASSIGN_OR_RETURN(http_, HttpServer::Start(*collector_, listening, std::move(origins)));
+  if (settings_.allow_origins.empty()) {
+    settings_.log.Warn("no web page can report until `allow_origin` lists its site");
+  }
+  return absl::OkStatus();
 }
 
 absl::StatusOr<CollectorOptions> CollectionServer::Assemble() {
@@ -61,15 +105,15 @@ absl::StatusOr<CollectorOptions> CollectionServer::Assemble() {
 }
 
 absl::Status CollectionServer::OpenStore() {
-  if (!settings_.simulated) {
+  if (!settings_.simulated && settings_.database.empty()) {
     if (settings_.state_dir.empty()) {
-      return Invalid("a collection needs a `state_dir` in which to keep its reports");
+      return Invalid("a collection needs a `state_dir` or a `database` to keep its reports in");
     }
     HT_ASSIGN_OR_RETURN(const StateDirectory folder, StateDirectory::Open(settings_.state_dir));
     HT_ASSIGN_OR_RETURN(claim_, folder.Claim("collection's server"));
   }
   const StoreAccess access = settings_.simulated ? StoreAccess::kInMemory : StoreAccess::kCollect;
-  HT_ASSIGN_OR_RETURN(store_, SqliteStore::Open(settings_.state_dir, access));
+  HT_ASSIGN_OR_RETURN(store_, AwaitStore(settings_, access));
   HT_ASSIGN_OR_RETURN(next_result_, store_->NextRoundNumber());
   if (settings_.can_take) HT_RETURN_IF_ERROR(settings_.can_take(next_result_));
   return WarnOfFewTokens(settings_, *store_, "full batch", settings_.clients);

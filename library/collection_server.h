@@ -4,17 +4,21 @@
 
 #include "library/batch_log.h"
 #include "library/service.h"
+#include "server/http/http_server.h"
 #include "system/descriptor.h"
 
 namespace hushtally {
 
 struct CollectionSettings : ServiceSettings {
   std::string name;
+  std::string database;              // A URL of PostgreSQL, in place of `state_dir`.
   std::vector<std::string> holders;  // Their keys.
   uint64_t batches = 1;              // 0: without end.
   std::chrono::duration<double> batch_time = std::chrono::days(1);
   std::chrono::duration<double> grace{60};
   std::optional<uint64_t> max_waiting;
+  std::string http;  // HOST:PORT, or empty for none.
+  std::vector<std::string> allow_origins;
   BatchObserver* observer = nullptr;  // One more, which outlives the server.
 };
 
@@ -25,6 +29,9 @@ class CollectionServer final : public Service {
 
   absl::Status Run(const std::stop_token& stop) override { return collector_->Run(stop); }
   const Address& address() const override { return rpc_->address(); }
+  std::optional<Address> http_address() const override {
+    return http_ ? std::optional(http_->address()) : std::nullopt;
+  }
   uint64_t next_result() const override { return next_result_; }
 
  private:
@@ -33,6 +40,7 @@ class CollectionServer final : public Service {
 
   absl::StatusOr<CollectorOptions> Assemble();
   absl::Status OpenStore();
+  absl::Status Listen(Origins origins);
 
   const CollectionSettings settings_;
   BatchLog batch_log_;
@@ -44,6 +52,7 @@ class CollectionServer final : public Service {
   // These go first, as their threads use the rest.
   std::unique_ptr<Collector> collector_;
   std::unique_ptr<RpcServer> rpc_;
+  std::unique_ptr<HttpServer> http_;
 };
 
 }  // namespace hushtally

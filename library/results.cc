@@ -9,7 +9,6 @@
 #include "library/report/visible_text.h"
 #include "server/decode/decode.h"
 #include "server/decode/query.h"
-#include "server/storage/sqlite_store.h"
 
 namespace hushtally {
 namespace {
@@ -43,14 +42,14 @@ void DropRowsUnder(std::optional<double> min_count, Result& result) {
   std::erase_if(result.histogram.rows, [&](const Estimate& row) { return row.count < *min_count; });
 }
 
-absl::StatusOr<std::vector<StoredRound>> ListStoredRounds(const std::string& state_dir) {
-  HT_ASSIGN_OR_RETURN(const auto store, SqliteStore::Open(state_dir, StoreAccess::kExisting));
+absl::StatusOr<std::vector<StoredRound>> ListStoredRounds(const StorePlace& place) {
+  HT_ASSIGN_OR_RETURN(const auto store, OpenStore(place, StoreAccess::kExisting));
   return store->ListRounds();
 }
 
-absl::StatusOr<Result> LoadStoredRound(const std::string& state_dir, uint64_t round,
-                                       Listing listing, const Log& log) {
-  HT_ASSIGN_OR_RETURN(const auto store, SqliteStore::Open(state_dir, StoreAccess::kExisting));
+absl::StatusOr<Result> LoadStoredRound(const StorePlace& place, uint64_t round, Listing listing,
+                                       const Log& log) {
+  HT_ASSIGN_OR_RETURN(const auto store, OpenStore(place, StoreAccess::kExisting));
   HT_ASSIGN_OR_RETURN(Tally tally, store->LoadRound(round));
   return ResultOf(std::move(tally), round, listing, log);
 }

@@ -8,7 +8,7 @@
 #include "library/log.h"
 #include "server/result/result_json.h"
 #include "server/result/summary.h"
-#include "server/store.h"
+#include "server/storage/open_store.h"
 
 namespace hushtally {
 
@@ -19,9 +19,9 @@ absl::StatusOr<Result> ResultOf(Tally tally, std::optional<uint64_t> round, List
 // This only tidies the list: the sum, which a saved result holds, still has every count.
 void DropRowsUnder(std::optional<double> min_count, Result& result);
 
-absl::StatusOr<std::vector<StoredRound>> ListStoredRounds(const std::string& state_dir);
-absl::StatusOr<Result> LoadStoredRound(const std::string& state_dir, uint64_t round,
-                                       Listing listing, const Log& log = {});
+absl::StatusOr<std::vector<StoredRound>> ListStoredRounds(const StorePlace& place);
+absl::StatusOr<Result> LoadStoredRound(const StorePlace& place, uint64_t round, Listing listing,
+                                       const Log& log = {});
 
 // Saved results, gathered to be asked together at no cost in privacy.
 class SavedResults {

@@ -2,7 +2,7 @@
 
 #include "common/base/timeout.h"
 #include "library/report/plan_report.h"
-#include "server/storage/sqlite_store.h"
+#include "server/storage/open_store.h"
 #include "server/token.h"
 
 namespace hushtally {
@@ -55,7 +55,7 @@ absl::StatusOr<CoordinatorOptions> Server::Assemble() {
 }
 
 absl::Status Server::OpenStore() {
-  HT_ASSIGN_OR_RETURN(store_, SqliteStore::Open(settings_.state_dir, StoreAccess::kCreate));
+  HT_ASSIGN_OR_RETURN(store_, hushtally::OpenStore({settings_.state_dir}, StoreAccess::kCreate));
   HT_ASSIGN_OR_RETURN(next_round_, store_->NextRoundNumber());
   HT_RETURN_IF_ERROR(CheckReady());
   return WarnOfFewTokens(settings_, *store_, "round", coordinator_->options().min_clients);

@@ -32,6 +32,7 @@ struct ServiceSettings {
   // Gets each result. In a round, that is before its clients hear that they were counted.
   std::function<absl::Status(Result)> take;
   Log log;
+  std::stop_token stop_starting;  // Ends a wait for the database.
 };
 
 // A running server, of either kind. Clients can connect, and Run must follow.
@@ -42,6 +43,7 @@ class Service {
   // Returns after the last result, or soon after `stop` is requested.
   virtual absl::Status Run(const std::stop_token& stop) = 0;
   virtual const Address& address() const = 0;
+  virtual std::optional<Address> http_address() const { return std::nullopt; }
   // The number that its first result will have.
   virtual uint64_t next_result() const = 0;
 };

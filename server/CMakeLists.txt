@@ -12,11 +12,14 @@ hushtally_library(hushtally_server_core round
 hushtally_library(hushtally_collector collection PUBLIC hushtally_decode Threads::Threads)
 hushtally_library(hushtally_server_storage storage
   PUBLIC hushtally_result
-  PRIVATE SQLite::SQLite3)
+  PRIVATE SQLite::SQLite3 PkgConfig::pq)
 
 if(NOT HUSHTALLY_CORE_ONLY)
   hushtally_library(hushtally_server_rpc rpc
     PUBLIC hushtally_server_core hushtally_collector
     PRIVATE hushtally_stubs hushtally_system gRPC::grpc++_reflection OpenSSL::SSL
             prometheus-cpp::pull)
+  hushtally_library(hushtally_server_http http
+    PUBLIC hushtally_server_rpc
+    PRIVATE Boost::boost OpenSSL::SSL nlohmann_json::nlohmann_json)
 endif()

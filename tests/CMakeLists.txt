@@ -43,6 +43,10 @@ if(NOT HUSHTALLY_CORE_ONLY)
   hushtally_unit_test(server/storage hushtally_server_storage)
   hushtally_unit_test(collection hushtally_simulation hushtally_holder_link hushtally_holder_storage
                       hushtally_server_storage)
+  add_test(NAME collection_test_on_postgres
+           COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/integration/postgres.py
+                   $<TARGET_FILE:collection_test> --gtest_brief=1
+                   --gtest_filter=CollectorTest.*:CrashSchedules.*)
   hushtally_unit_test(library hushtally::client hushtally::holder hushtally::server)
   hushtally_unit_test(cli/input hushtally_input ICU::uc ZLIB::ZLIB)
   hushtally_unit_test(cli/output hushtally_output)

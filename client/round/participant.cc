@@ -144,7 +144,7 @@ absl::Status Participant::PickItems(const v1::Offer& offer) {
   if (has_dictionary) return pick_.why_outside;
   return Invalid(pick_.why_outside.message(),
                  ". Staying away can tell the server so, and rounds with other domains could find "
-                 "the item at no cost in privacy: `outside` join takes part with no item");
+                 "the item at no cost in privacy: `outside` join takes part without it");
 }
 
 absl::Status Participant::On(const v1::DictionaryPart& part) {

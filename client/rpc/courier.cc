@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <random>
+
 #include "common/wire/peer_text.h"
 
 namespace hushtally {
@@ -19,6 +21,13 @@ constexpr milliseconds kFirstTimeout = std::chrono::seconds(5);
 constexpr uint64_t kSlowLinkBytesPerMs = 128;
 // A shorter wait is not worth a line.
 constexpr milliseconds kLongPause = std::chrono::seconds(1);
+
+// From half of `pause` to all of it, so that clients who were turned away together do not return
+// together.
+milliseconds Jittered(milliseconds pause) {
+  thread_local std::minstd_rand dice(std::random_device{}());
+  return milliseconds(std::uniform_int_distribution(pause.count() / 2, pause.count())(dice));
+}
 
 template <typename Variant>
 uint64_t BytesOf(const Variant& variant) {
@@ -122,7 +131,7 @@ void Courier::OnCallEnded() {
   }
   if (!silent) turned_away_ = no_room ? error : absl::OkStatus();
   if (silent || no_room) {
-    SendAt(sent_at_ + kFirstPause * (1 << repeats_));
+    SendAt(sent_at_ + Jittered(kFirstPause * (1 << repeats_)));
     repeats_ = std::min(repeats_ + 1, kMostDoublings);
     return;
   }

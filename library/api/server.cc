@@ -52,6 +52,12 @@ absl::StatusOr<Task> TaskOf(const Options& options) {
   return task;
 }
 
+StorePlace PlaceOf(const std::string& state_dir) {
+  const bool is_url =
+      state_dir.starts_with("postgresql://") || state_dir.starts_with("postgres://");
+  return is_url ? StorePlace{"", state_dir} : StorePlace{state_dir};
+}
+
 Listing ListingOf(bool all) { return all ? Listing::kAll : Listing::kStandingOut; }
 
 Result PublicResult(hushtally::Result whole, const std::string& title,
@@ -103,7 +109,8 @@ absl::Status AskApp(const Options& options, std::string_view token) {
 // Completes the settings of either kind of server, and runs it.
 template <typename Kind, typename Settings>
 absl::Status RunServer(Settings settings, const Options& options,
-                       const std::function<void(const Result&)>& on_result) {
+                       const std::function<void(const Result&)>& on_result,
+                       const std::function<void(const std::string&)>& on_http = nullptr) {
   if (!on_result) return Invalid("on_result is empty, so privacy would be spent for nothing");
   HT_ASSIGN_OR_RETURN(settings.task, TaskOf(options));
   settings.clients = options.clients;
@@ -121,11 +128,13 @@ absl::Status RunServer(Settings settings, const Options& options,
     });
   };
   settings.log = LogTo(options.log);
+  settings.stop_starting = options.stop;
   HT_ASSIGN_OR_RETURN(const auto server, Kind::Start(std::move(settings)));
 
   std::stop_source stop;
   const std::stop_callback relay(options.stop, [&stop] { stop.request_stop(); });
   absl::Status status = CallApp("on_listening", [&] {
+    if (const auto http = server->http_address(); http && on_http) on_http(http->ToString());
     if (options.on_listening) options.on_listening(server->address().ToString());
   });
   // Even then it must run, to answer clients that have joined already.
@@ -176,6 +185,7 @@ absl::StatusOr<hushtally::Result> RunSimulation(const Options& options, const Cl
   simulation.holders = options.holders;
   simulation.liars = clients.liars;
   simulation.seed = clients.seed;
+  simulation.stop = options.stop;
   simulation.log = LogTo(options.log);
   HT_ASSIGN_OR_RETURN(hushtally::Result result,
                       hushtally::Simulate(simulation, ListingOf(options.all)));
@@ -225,7 +235,11 @@ Status Collect(const Options& options, const Collection& collection,
   settings.batch_time = collection.batch_time;
   settings.grace = collection.grace;
   settings.max_waiting = collection.max_waiting;
-  return PublicStatus(RunServer<CollectionServer>(std::move(settings), options, on_result));
+  settings.database = collection.database;
+  settings.http = collection.http;
+  settings.allow_origins = collection.allow_origins;
+  return PublicStatus(
+      RunServer<CollectionServer>(std::move(settings), options, on_result, collection.on_http));
 }
 
 Status Plan(const Options& options, Forecast& forecast) {
@@ -241,7 +255,7 @@ Status Query(const std::vector<std::string>& results, const Question& question, 
 }
 
 Status ListRounds(const std::string& state_dir, std::vector<uint64_t>& rounds) {
-  const absl::StatusOr<std::vector<StoredRound>> stored = ListStoredRounds(state_dir);
+  const absl::StatusOr<std::vector<StoredRound>> stored = ListStoredRounds(PlaceOf(state_dir));
   if (!stored.ok()) return PublicStatus(stored.status());
   rounds.resize(stored->size());
   std::ranges::transform(*stored, rounds.begin(), &StoredRound::number);
@@ -249,21 +263,21 @@ Status ListRounds(const std::string& state_dir, std::vector<uint64_t>& rounds) {
 }
 
 Status ReadRound(const std::string& state_dir, uint64_t round, Result& result) {
-  return Deliver(LoadStoredRound(state_dir, round, Listing::kStandingOut), result);
+  return Deliver(LoadStoredRound(PlaceOf(state_dir), round, Listing::kStandingOut), result);
 }
 
 Status Enrol(const std::string& state_dir, uint32_t count, std::vector<std::string>& tokens) {
-  absl::StatusOr<std::vector<std::string>> issued = IssueTokens(state_dir, count);
+  absl::StatusOr<std::vector<std::string>> issued = IssueTokens(PlaceOf(state_dir), count);
   if (issued.ok()) tokens = std::move(*issued);
   return PublicStatus(issued.status());
 }
 
 Status Revoke(const std::string& state_dir, const std::vector<std::string>& tokens) {
-  return PublicStatus(RevokeTokens(state_dir, tokens));
+  return PublicStatus(RevokeTokens(PlaceOf(state_dir), tokens));
 }
 
 Status Restore(const std::string& state_dir, const std::vector<std::string>& tokens) {
-  return PublicStatus(RestoreTokens(state_dir, tokens));
+  return PublicStatus(RestoreTokens(PlaceOf(state_dir), tokens));
 }
 
 }  // namespace hushtally::server

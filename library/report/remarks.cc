@@ -88,7 +88,7 @@ std::string CapRemark(const Result& result, const Summary& summary) {
       summary.max_items, Grouped(report.left_out), Counted(all, "item"),
       100 * static_cast<double>(report.left_out) / static_cast<double>(std::max<uint64_t>(all, 1)),
       CountText(error, false));
-  absl::StrAppend(&text, best == summary.max_items
+  absl::StrAppend(&text, best == summary.max_items || least_error >= error
                              ? ", and no other cap gives less"
                              : absl::StrCat("; `max_items` ", best, " would give the least, ",
                                             CountText(least_error, false)));

@@ -49,8 +49,9 @@ class LieDetector final : public BatchObserver {
 
 // Runs the holders and the clients until `server` has ended.
 absl::StatusOr<LoadReport> PlayAgainst(CollectionServer& server, std::vector<SigningKey> keys,
-                                       const LoadSettings& load) {
+                                       const LoadSettings& load, const std::stop_token& cancel) {
   std::stop_source stop;
+  const std::stop_callback relay(cancel, [&stop] { stop.request_stop(); });
   const HoldSettings settings{load.endpoint, kSimulatedName, kAnyPlan, {}};
   const auto hold = [&](SigningKey key) {
     MemoryVault vault;
@@ -116,7 +117,8 @@ absl::StatusOr<Result> SimulateCollection(const Simulation& simulation, size_t h
       AddPick(pick, simulation.task.domain, report);
     }
   };
-  HT_ASSIGN_OR_RETURN(const LoadReport sent, PlayAgainst(*server, std::move(keys), load));
+  HT_ASSIGN_OR_RETURN(const LoadReport sent,
+                      PlayAgainst(*server, std::move(keys), load, simulation.stop));
   HT_RETURN_IF_ERROR(detector.Verdict());
 
   report.bytes_up = sent.bytes_up;

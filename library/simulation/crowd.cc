@@ -39,6 +39,9 @@ absl::StatusOr<CrowdReport> RunCrowd(const Crowd& crowd) {
     });
   }
   {
+    const std::stop_callback cancel(crowd.stop, [&couriers] {
+      for (Courier& courier : couriers) courier.Cancel();
+    });
     std::vector<std::jthread> threads(CountCores());
     for (std::jthread& thread : threads) thread = std::jthread([&loop] { loop.Run(); });
   }

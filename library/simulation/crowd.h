@@ -24,6 +24,7 @@ struct Crowd {
   std::map<uint32_t, DropPoint> dropouts;
   // Hears of each client that ends uncounted, from any thread. The seat is null if it had none.
   std::function<void(const v1::Seat*)> on_lost;
+  std::stop_token stop;
 };
 
 struct CrowdReport {

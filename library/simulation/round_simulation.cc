@@ -64,6 +64,8 @@ absl::StatusOr<Result> SimulateRound(const Simulation& simulation, Listing listi
   crowd.dictionary = simulation.task.dictionary;
   crowd.dropouts = PickDropouts(simulation);
   std::stop_source stop;
+  const std::stop_callback relay(simulation.stop, [&stop] { stop.request_stop(); });
+  crowd.stop = simulation.stop;
   crowd.on_lost = [&](const v1::Seat* seat) {
     if (seat == nullptr) return void(stop.request_stop());  // The cohort can never fill.
     server->Leave(*seat);

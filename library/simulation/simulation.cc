@@ -38,10 +38,11 @@ void WarnOfDictionary(const Dictionary& dictionary, const Baskets& clients, cons
 absl::StatusOr<Result> Simulate(const Simulation& simulation, Listing listing) {
   const Task& task = simulation.task;
   if (task.dictionary) WarnOfDictionary(*task.dictionary, simulation.clients, simulation.log);
-  HT_ASSIGN_OR_RETURN(Result result,
-                      simulation.holders
-                          ? SimulateCollection(simulation, *simulation.holders, listing)
-                          : SimulateRound(simulation, listing));
+  absl::StatusOr<Result> outcome =
+      simulation.holders ? SimulateCollection(simulation, *simulation.holders, listing)
+                         : SimulateRound(simulation, listing);
+  if (simulation.stop.stop_requested()) return absl::CancelledError("the simulation was stopped");
+  HT_ASSIGN_OR_RETURN(Result result, std::move(outcome));
   if (result.simulation && (task.max_items > 1 || simulation.clients.has_several())) {
     result.simulation->advice = AdviseOnCap(task, simulation.holders, simulation.clients);
   }

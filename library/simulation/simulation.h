@@ -20,6 +20,7 @@ struct Simulation {
   double liars = 0;
   std::optional<uint64_t> seed;  // Picks who drops or lies, and nothing else.
   Log log;
+  std::stop_token stop;
 };
 
 // Runs the real server, real clients and real holders over gRPC on loopback.

@@ -117,6 +117,11 @@ class Loader {
       if (couriers.empty()) loop.Quit();
     };
     loop.Post(refill);
+    const std::stop_callback cancel(stop_, [&] {
+      loop.Post([&couriers] {
+        for (Courier& courier : couriers) courier.Cancel();
+      });
+    });
     loop.Run();
   }
 

@@ -3,22 +3,24 @@
 #include <thread>
 
 #include "common/base/limits.h"
+#include "common/base/parallel.h"
 #include "common/collection/planner.h"
 
 namespace hushtally {
 namespace {
 
 constexpr std::chrono::milliseconds kTendEvery{100};
+// A write costs the same for one report as for hundreds, so they are given this long to gather.
+constexpr std::chrono::milliseconds kGatherFor{20};
+// A replica that is held up for longer may be offering a batch that others have closed.
+constexpr std::chrono::seconds kOfferLife{5};
+// Each time that a replica is overtaken, another has got on.
+constexpr int kMostOvertakings = 16;
 constexpr std::chrono::seconds kPauseAfterStoreFailure{1};
 // On a full disk, checks free the space that reports need, and must get their turn first.
 constexpr std::chrono::seconds kPauseOfIntake{5};
 // After the last batch, for holders to hear that they should erase a key.
 constexpr std::chrono::seconds kLingerForErasure{3};
-
-// It does not say why: a client has no business with the server's paths.
-absl::Status StoreIsDown() {
-  return absl::ResourceExhaustedError("the server cannot use its store just now: try later");
-}
 
 }  // namespace
 
@@ -42,47 +44,54 @@ absl::StatusOr<BatchPlan> Collector::PlanFor(const CollectorOptions& options) {
   return plan;
 }
 
-Collector::Collector(CollectorOptions options, BatchStore& store, BatchPlan model, Random random)
+Collector::Collector(CollectorOptions options, BatchStore& store, StreamKey login_key,
+                     Random random)
     : options_(std::move(options)),
       store_(store),
-      model_(std::move(model)),
       random_(std::move(random)),
-      logins_(options_.name, Random(random_.NewSecret<StreamKey>())) {}
+      logins_(options_, store, std::move(login_key), Random(random_.NewSecret<StreamKey>())),
+      checks_(store),
+      series_(options_, store, checks_, random_) {}
 
 absl::StatusOr<std::unique_ptr<Collector>> Collector::Create(CollectorOptions options,
                                                              BatchStore& store, Random random) {
-  HT_ASSIGN_OR_RETURN(BatchPlan model, PlanFor(options));
+  HT_ASSIGN_OR_RETURN(const BatchPlan model, PlanFor(options));
+  HT_ASSIGN_OR_RETURN(StreamKey login_key,
+                      store.Join(model, {options.batch_time, options.grace, options.min_clients},
+                                 options.task.dictionary.get(), random.NewSecret<StreamKey>()));
   std::unique_ptr<Collector> self(
-      new Collector(std::move(options), store, std::move(model), std::move(random)));
-  HT_ASSIGN_OR_RETURN(self->series_,
-                      Series::Load(self->options_, store, self->random_, self->model_));
-  Series& series = *self->series_;
-  // A service that was cut short carries on to its goal. After one that reached it, a new one
-  // begins.
-  if (series.IsComplete() || self->options_.batches == 0) HT_RETURN_IF_ERROR(series.Begin());
-  for (const LiveBatch& live : series.batches()) {
-    if (live.stored().ended()) continue;
-    self->options_.Tell(&BatchObserver::OnStage, live.batch()->plan, live.stored());
-  }
-  HT_RETURN_IF_ERROR(series.Advance(self->options_.calendar()));
-  self->Show(self->options_.calendar());
+      new Collector(std::move(options), store, std::move(login_key), std::move(random)));
+  Series& series = self->series_;
+  const Date now = self->options_.calendar();
+  HT_RETURN_IF_ERROR(self->InStep([&] {
+    self->last_result_ = series.last_result();
+    // A service that was cut short carries on to its goal. After one that reached it, a new one
+    // begins.
+    if (series.IsComplete() || self->options_.batches == 0) HT_RETURN_IF_ERROR(series.Begin());
+    return series.Advance(now);
+  }));
+  self->Show(now);
   return self;
 }
 
 absl::Status Collector::Run(const std::stop_token& stop) {
   std::optional<absl::Status> outcome;
   {
-    const std::jthread tender([this](const std::stop_token& done) {
-      while (!done.stop_requested()) {
-        Tend();
-        std::unique_lock lock(mutex_);
-        for_tend_.wait_for(lock, done, kTendEvery, [this] {
-          return !queue_.reports.empty() || !queue_.work.empty() || !queue_.delivered.empty();
-        });
-      }
-    });
+    std::vector<std::jthread> checkers(std::min(CountCores(), CheckQueue::kMostThreads));
+    for (std::jthread& checker : checkers) {
+      checker = std::jthread([this](const std::stop_token& done) {
+        for (; !done.stop_requested(); checks_.Await(done)) {
+          if (checks_.FinishOne()) Wake();
+        }
+      });
+    }
+    const std::jthread tender(std::bind_front(&Collector::TendUntil, this));
     while (!(outcome = Deliver()) && !stop.stop_requested()) {
       std::unique_lock lock(mutex_);
+      // Endings that are left could not be read from the store.
+      if (!endings_.empty()) {
+        for_deliver_.wait_for(lock, stop, kPauseAfterStoreFailure, [] { return false; });
+      }
       for_deliver_.wait(lock, stop, [this] { return outcome_ || !endings_.empty(); });
     }
   }
@@ -90,7 +99,25 @@ absl::Status Collector::Run(const std::stop_token& stop) {
   return outcome.value_or(absl::OkStatus());
 }
 
-// Reports that have been taken are still stored and answered.
+void Collector::TendUntil(const std::stop_token& done) {
+  while (!done.stop_requested()) {
+    const Time start = std::chrono::steady_clock::now();
+    offer_lapses_ = start + kOfferLife;
+    Tend(/*finishes_checks=*/false);
+    std::this_thread::sleep_until(start + kGatherFor);
+    std::unique_lock lock(mutex_);
+    for_tend_.wait_until(lock, done, start + kTendEvery,
+                         [this] { return queue_.woken || (loaded_ && series_.busy()); });
+  }
+}
+
+void Collector::Wake() {
+  const std::lock_guard lock(mutex_);
+  queue_.woken = true;
+  for_tend_.notify_all();
+}
+
+// Reports that have been taken are still stored and answered, and checks in hand are finished.
 void Collector::Close() {
   {
     const std::lock_guard lock(mutex_);
@@ -100,7 +127,7 @@ void Collector::Close() {
   for (auto& [holder, call] : std::exchange(held_, {})) call.caller.respond(v1::Work());
 }
 
-void Collector::Tend() {
+void Collector::Tend(bool finishes_checks) {
   Queue queue;
   {
     const std::lock_guard lock(mutex_);
@@ -109,7 +136,9 @@ void Collector::Tend() {
   const Date now = options_.calendar();
   for (const int64_t serial : queue.delivered) handed_on_[serial] = true;
   for (const Identity& holder : queue.logins) options_.Tell(&BatchObserver::OnLogin, holder);
-  if (const absl::Status status = Work(queue, now); !status.ok()) OnStoreFailure(status, now);
+  if (const absl::Status status = Work(queue, now, finishes_checks); !status.ok()) {
+    OnStoreFailure(status, now);
+  }
   // Whoever hears that a batch's last report is stored must then be offered the next batch.
   Show(now);
   for (const ReportCall& call : queue.reports) {
@@ -121,18 +150,36 @@ void Collector::Tend() {
   AnswerHeld(now);
 }
 
-absl::Status Collector::Work(Queue& queue, Date now) {
-  if (!series_) {
-    if (now < reload_at_) return absl::OkStatus();
-    HT_ASSIGN_OR_RETURN(series_, Series::Load(options_, store_, random_, model_));
+absl::Status Collector::InStep(const std::function<absl::Status()>& step) {
+  absl::Status status;
+  for (int tries = 0; tries < kMostOvertakings; ++tries) {
+    status = loaded_ ? series_.Recount() : series_.Load();
+    if (status.ok()) status = step();
+    loaded_ = status.ok();
+    if (!absl::IsAborted(status)) break;
   }
-  for (const Identity& holder : queue.logins) series_->Doubt(holder);
-  for (const WorkCall& call : queue.work) {
-    HT_RETURN_IF_ERROR(series_->Take(call.holder, call.answer, now));
+  return status;
+}
+
+absl::Status Collector::Work(Queue& queue, Date now, bool finishes_checks) {
+  // The second test is for a clock that has been put back.
+  if (store_down_ && now < reload_at_ && reload_at_ <= now + kPauseAfterStoreFailure) {
+    return absl::OkStatus();
   }
   HT_RETURN_IF_ERROR(StoreReports(queue.reports, now));
-  HT_RETURN_IF_ERROR(series_->Advance(now));
-  return HandOnEndings(now);
+  now = options_.calendar();  // That may have waited for a frozen replica.
+  size_t taken = 0;
+  HT_RETURN_IF_ERROR(InStep([&] {
+    for (; taken < queue.work.size(); ++taken) {
+      HT_RETURN_IF_ERROR(series_.Take(queue.work[taken].login, queue.work[taken].answer, now));
+    }
+    while (finishes_checks && checks_.FinishOne()) HT_RETURN_IF_ERROR(series_.Recount());
+    HT_RETURN_IF_ERROR(TellOfChecks());
+    HT_RETURN_IF_ERROR(series_.Advance(now));
+    return HandOnEndings(now);
+  }));
+  store_down_ = false;
+  return absl::OkStatus();
 }
 
 absl::Status Collector::StoreReports(std::vector<ReportCall>& calls, Date now) {
@@ -142,27 +189,54 @@ absl::Status Collector::StoreReports(std::vector<ReportCall>& calls, Date now) {
   for (const auto& [id, group] : groups) {
     std::vector<const ReceivedReport*> reports;
     for (const ReportCall* call : group) reports.push_back(&call->report);
-    HT_ASSIGN_OR_RETURN(const std::vector<absl::Status> answers, series_->Add(reports));
-    for (size_t i = 0; i < group.size(); ++i) group[i]->answer = answers[i];
+    const uint64_t limit = series_.WaitingLimit();
+    HT_ASSIGN_OR_RETURN(const std::vector<Admission> admissions, store_.AddReports(reports, limit));
+    for (size_t i = 0; i < group.size(); ++i) group[i]->answer = AnswerTo(admissions[i], limit);
+    const auto stored = static_cast<uint64_t>(std::ranges::count(admissions, Admission::kStored));
+    options_.Tell(&BatchObserver::OnReports, ReportCounts{stored, 0, 0});
   }
   return absl::OkStatus();
 }
 
+absl::Status Collector::TellOfChecks() {
+  absl::Status status;
+  for (const auto& [its_status, accepted, rejected] : checks_.TakeOutcomes()) {
+    status.Update(its_status);
+    options_.Tell(&BatchObserver::OnReports, ReportCounts{0, accepted, rejected.size()});
+    for (const PublicKey& key : rejected) options_.Tell(&BatchObserver::OnRejected, key);
+  }
+  return status;
+}
+
 absl::Status Collector::HandOnEndings(Date now) {
   for (auto entry = handed_on_.begin(); entry != handed_on_.end();) {
-    if (entry->second) HT_RETURN_IF_ERROR(series_->MarkTold(entry->first));
+    if (entry->second) HT_RETURN_IF_ERROR(series_.MarkTold(entry->first));
     entry = entry->second ? handed_on_.erase(entry) : std::next(entry);
   }
-  if (series_->IsComplete() && !linger_until_) linger_until_ = now + kLingerForErasure;
+  // Each replica gives each result, even one that another has published and told meanwhile.
+  std::vector<uint64_t> results;
+  if (series_.last_result() > last_result_) {
+    HT_ASSIGN_OR_RETURN(results, store_.ResultsAfter(last_result_));
+    last_result_ = series_.last_result();
+  }
+  if (series_.IsComplete() && !linger_until_) {
+    linger_until_ = now + kLingerForErasure;
+    verdict_ = series_.Verdict();
+  }
   const std::lock_guard lock(mutex_);
-  for (const LiveBatch& live : series_->batches()) {
+  const auto if_new = [this](uint64_t result) {
+    return results_given_.insert(result).second ? result : 0;
+  };
+  for (const uint64_t result : results) endings_.push_back({0, if_new(result)});
+  for (const LiveBatch& live : series_.batches()) {
     const StoredBatch& batch = live.stored();
     if (!batch.ended() || batch.told || batch.stage == BatchStage::kDiscarded) continue;
     if (!handed_on_.try_emplace(batch.serial, false).second) continue;
-    endings_.push_back({batch.serial, batch.result});
+    endings_.push_back({batch.serial, if_new(batch.result)});
   }
-  if (linger_until_ && (series_->IsTidy(now) || now >= *linger_until_))
-    outcome_ = series_->Verdict();
+  if (linger_until_ && !series_.busy() && (series_.IsTidy(now) || now >= *linger_until_)) {
+    outcome_ = verdict_;
+  }
   if (outcome_ || !endings_.empty()) for_deliver_.notify_all();
   return absl::OkStatus();
 }
@@ -171,32 +245,35 @@ std::optional<absl::Status> Collector::Deliver() {
   std::unique_lock lock(mutex_);
   while (!endings_.empty()) {
     const Ending ending = endings_.front();
-    endings_.pop_front();
     lock.unlock();
     if (ending.result != 0) {
       const absl::StatusOr<Tally> tally = store_.LoadRound(ending.result);
-      if (!tally.ok()) return tally.status();
+      if (absl::IsInvalidArgument(tally.status())) return tally.status();
+      if (!tally.ok()) return std::nullopt;
       if (absl::Status taken = options_.publish(ending.result, *tally); !taken.ok()) return taken;
     }
     lock.lock();
+    endings_.pop_front();
     queue_.delivered.push_back(ending.serial);
+    queue_.woken = true;
     for_tend_.notify_all();
   }
   return outcome_;
 }
 
 void Collector::Hold(WorkCall call, Date now) {
-  options_.Tell(&BatchObserver::OnContact, call.holder, now);
-  if (const auto earlier = held_.extract(call.holder)) earlier.mapped().caller.respond(v1::Work());
+  const Identity holder = call.login.holder;
+  options_.Tell(&BatchObserver::OnContact, holder, now);
+  if (const auto earlier = held_.extract(holder)) earlier.mapped().caller.respond(v1::Work());
   call.answer.Clear();
   call.until = now + kHold;
-  held_.emplace(call.holder, std::move(call));
+  held_.emplace(holder, std::move(call));
 }
 
 void Collector::AnswerHeld(Date now) {
   for (auto entry = held_.begin(); entry != held_.end();) {
     const WorkCall& call = entry->second;
-    absl::StatusOr<v1::Work> work = series_ ? series_->WorkFor(call.holder, now) : v1::Work();
+    absl::StatusOr<v1::Work> work = loaded_ ? series_.WorkFor(call.login, now) : v1::Work();
     if (!work.ok()) {
       OnStoreFailure(work.status(), now);
       work = v1::Work();
@@ -210,18 +287,21 @@ void Collector::AnswerHeld(Date now) {
   }
 }
 
-// What is in memory may be ahead of the store, so it goes, just as in a crash.
+// What is in memory may be ahead of the store, so it is loaded again, just as after a crash.
 void Collector::OnStoreFailure(const absl::Status& error, Date now) {
-  series_.reset();
+  loaded_ = false;
+  if (absl::IsAborted(error)) return;
+  store_down_ = true;
   reload_at_ = now + kPauseAfterStoreFailure;
-  intake_at_ = now + kPauseOfIntake;
+  // A database that is away is no sign of a full disk.
+  intake_at_ = absl::IsUnavailable(error) ? reload_at_ : now + kPauseOfIntake;
   options_.Tell(&BatchObserver::OnStoreTrouble, error);
 }
 
 void Collector::Show(Date now) {
-  auto fresh = std::make_shared<Showcase>(series_ ? series_->Show() : *showcase());
-  if (!series_ || (now < intake_at_ && fresh->offer.ok())) fresh->offer = StoreIsDown();
-  if (series_) options_.Tell(&BatchObserver::OnTick, series_->waiting(), fresh->offer.status());
+  auto fresh = std::make_shared<Showcase>(loaded_ ? series_.Show() : *showcase());
+  if (store_down_ || (now < intake_at_ && fresh->offer.ok())) fresh->offer = StoreIsDown();
+  if (loaded_) options_.Tell(&BatchObserver::OnTick, series_.waiting(), fresh->offer.status());
   const std::lock_guard lock(mutex_);
   showcase_ = std::move(fresh);
 }

@@ -11,6 +11,8 @@ constexpr uint64_t kBytesForACall = 16 << 10;
 
 absl::Status Stopping() { return absl::UnavailableError("the server is stopping"); }
 
+absl::Status Busy() { return absl::ResourceExhaustedError("the server is busy: try later"); }
+
 }  // namespace
 
 std::shared_ptr<const Showcase> Collector::showcase() const {
@@ -28,10 +30,11 @@ absl::StatusOr<v1::BatchOffer> Collector::GetOffer(const v1::OfferRequest& reque
   HT_RETURN_IF_ERROR(CheckVersion(request.protocol_version(), "client"));
   HT_ASSIGN_OR_RETURN(const std::optional<Digest> token_hash, Admit(request.token()));
   const std::shared_ptr<const Showcase> shown = showcase();
+  if (std::chrono::steady_clock::now() > offer_lapses_.load()) return StoreIsDown();
   // If the store cannot say, it will when the report comes.
   if (token_hash && shown->offer.ok() &&
       store_.HasSpent(shown->offered_id, *token_hash).value_or(false)) {
-    return TokenSpent();
+    return AnswerTo(Admission::kTokenSpent);
   }
   return shown->offer;
 }
@@ -45,6 +48,15 @@ absl::StatusOr<v1::DictionaryPart> Collector::GetDictionary(
     return absl::NotFoundError("the server offers no such dictionary");
   }
   return PartOf(*found->second.dictionary, request.offset());
+}
+
+absl::Status Collector::CheckRoom() const {
+  {
+    const std::lock_guard lock(mutex_);
+    if (queue_.report_bytes < kMaxQueuedBytes) return absl::OkStatus();
+  }
+  options_.Tell(&BatchObserver::OnReportRefused);
+  return Busy();
 }
 
 void Collector::Submit(v1::Report report, CallerOf<v1::Stored> caller) {
@@ -61,7 +73,8 @@ absl::Status Collector::Enqueue(v1::Report report, CallerOf<v1::Stored>& caller)
   const Batch* const batch = found == shown->taking.end() ? nullptr : found->second.batch.get();
   HT_ASSIGN_OR_RETURN(ReceivedReport received, Receive(std::move(report), batch));
   received.token_hash = token_hash;
-  // Without a vector it can only be a repeat, even if its batch has just gone on offer.
+  // Without a vector it can only be a repeat. If another replica has just put its batch on offer,
+  // it is told to try later.
   if (batch == nullptr) {
     std::string().swap(received.cells);
     std::string().swap(received.proof);
@@ -70,10 +83,9 @@ absl::Status Collector::Enqueue(v1::Report report, CallerOf<v1::Stored>& caller)
 
   const std::lock_guard lock(mutex_);
   if (closed_) return Stopping();
-  if (queue_.report_bytes + bytes > kMaxQueuedBytes) {
-    return absl::ResourceExhaustedError("the server is busy: try later");
-  }
+  if (queue_.report_bytes >= kMaxQueuedBytes) return Busy();
   queue_.report_bytes += bytes;
+  queue_.woken = true;
   queue_.reports.push_back({std::move(received), std::move(caller)});
   for_tend_.notify_all();
   return absl::OkStatus();
@@ -94,15 +106,17 @@ absl::StatusOr<v1::Login> Collector::LogIn(const v1::LoginRequest& request) {
 }
 
 void Collector::GetWork(v1::WorkRequest request, CallerOf<v1::Work> caller) {
-  const absl::StatusOr<Identity> holder = logins_.HolderOf(request.session());
-  if (!holder.ok()) return caller.respond(holder.status());
+  const absl::StatusOr<HolderLogin> login = logins_.LoginOf(request.session());
+  if (!login.ok()) return caller.respond(login.status());
+  const auto is_its = [&](const WorkCall& call) { return call.login.holder == login->holder; };
   std::unique_lock lock(mutex_);
   // One may be a call that the holder has given up on.
-  if (closed_ || std::ranges::count(queue_.work, *holder, &WorkCall::holder) >= 2) {
+  if (closed_ || std::ranges::count_if(queue_.work, is_its) >= 2) {
     lock.unlock();
     return caller.respond(absl::UnavailableError("the server is busy or stopping"));
   }
-  queue_.work.push_back({*holder, std::move(*request.mutable_answer()), std::move(caller)});
+  queue_.woken = true;
+  queue_.work.push_back({*login, std::move(*request.mutable_answer()), std::move(caller)});
   for_tend_.notify_all();
 }
 

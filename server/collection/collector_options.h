@@ -11,12 +11,6 @@
 
 namespace hushtally {
 
-struct ReportCounts {
-  uint64_t stored = 0;
-  uint64_t accepted = 0;
-  uint64_t rejected = 0;
-};
-
 // Hears how a collection goes, for logs and metrics.
 class BatchObserver {
  public:
@@ -24,7 +18,7 @@ class BatchObserver {
 
   // A batch has come to a new stage, or has been found at one on starting.
   virtual void OnStage(const BatchPlan& /*plan*/, const StoredBatch& /*batch*/) {}
-  // What has been added since the last call.
+  // What this replica has added since the last call.
   virtual void OnReports(const ReportCounts& /*more*/) {}
   virtual void OnRejected(const PublicKey& /*report*/) {}
   // Several times a second. `offer` says why there is none, if so.
@@ -64,7 +58,7 @@ struct CollectorOptions {
   // from many threads.
   std::function<absl::StatusOr<Digest>(std::string_view token)> admit;
   // Takes each result, which is in the store already. An error ends the service, and the next one
-  // to start is given that result again.
+  // to start is given that result again, unless another replica has taken it.
   std::function<absl::Status(uint64_t number, const Tally&)> publish;
   std::vector<BatchObserver*> observers;
 };

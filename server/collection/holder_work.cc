@@ -10,11 +10,14 @@ namespace {
 
 constexpr std::chrono::seconds kPauseAfterTrouble{5};
 
-// As many as a holder's answer has room for.
+constexpr uint64_t kCheckedVectorBytes = uint64_t{8} << 20;
+
+// As many as a holder's answer has room for, and as are cheap to keep in memory.
 uint32_t KeysInACheck(const CellLayout& layout) {
   const uint64_t each = kElementBytes * layout.opening_values() + 4;
   return static_cast<uint32_t>(
-      std::min<uint64_t>(kMaxCheckedKeys, kMaxCollectionMessageBytes / each));
+      std::min<uint64_t>({kMaxCheckedKeys, kMaxCollectionMessageBytes / each,
+                          kCheckedVectorBytes / layout.vector_bytes()}));
 }
 
 }  // namespace
@@ -26,32 +29,33 @@ std::optional<size_t> LiveBatch::PositionOf(const Identity& holder) const {
   return static_cast<size_t>(found - holders.begin());
 }
 
-void LiveBatch::Doubt(const Identity& holder) {
-  if (const std::optional<size_t> position = PositionOf(holder)) contacts_[*position] = {};
+StoredBatch::Contact LiveBatch::ContactIn(const HolderLogin& login, size_t position) const {
+  const StoredBatch::Contact& contact = stored_.holders[position].contact;
+  return contact.login == login.number ? contact : StoredBatch::Contact{login.number};
 }
 
-v1::Work LiveBatch::KeyWorkFor(const Identity& holder, Date now) const {
+v1::Work LiveBatch::KeyWorkFor(const HolderLogin& login, Date now) const {
   v1::Work work;
-  const std::optional<size_t> position = PositionOf(holder);
-  if (!position || stored_.holders[*position].key_gone || now < contacts_[*position].not_before) {
-    return work;
-  }
+  const std::optional<size_t> position = PositionOf(login.holder);
+  if (!position || stored_.holders[*position].key_gone) return work;
+  const StoredBatch::Contact contact = ContactIn(login, *position);
+  if (now < contact.not_before) return work;
   work.set_plan_digest(ToString(batch_->digest));
   if (stored_.ended()) {
     work.mutable_erase();
-  } else if (!contacts_[*position].confirmed) {
+  } else if (!contact.confirmed) {
     work.mutable_open()->set_plan(batch_->plan_bytes);
     work.mutable_open()->set_verify_key(ToString(stored_.verify_key.bytes()));
   }
   return work;
 }
 
-absl::StatusOr<v1::Work> LiveBatch::ReportWorkFor(const Identity& holder, Date now,
-                                                  Random& random) {
+absl::StatusOr<v1::Work> LiveBatch::ReportWorkFor(const HolderLogin& login, Date now,
+                                                  const CheckQueue& checks, Random& random) {
   v1::Work work;
-  const std::optional<size_t> position = PositionOf(holder);
+  const std::optional<size_t> position = PositionOf(login.holder);
   if (!position) return work;
-  const Contact& contact = contacts_[*position];
+  const StoredBatch::Contact contact = ContactIn(login, *position);
   if (!contact.confirmed || now < contact.not_before) return work;
   work.set_plan_digest(ToString(batch_->digest));
   if (stage() == BatchStage::kReleasing && stored_.holders[*position].sum.empty()) {
@@ -61,37 +65,40 @@ absl::StatusOr<v1::Work> LiveBatch::ReportWorkFor(const Identity& holder, Date n
     HT_ASSIGN_OR_RETURN(*part.mutable_keys(),
                         store_.AcceptedKeys(stored_.serial, part.after(), kMaxReleasedKeys));
     part.set_last(part.keys().size() < sizeof(PublicKey) * kMaxReleasedKeys);
-  } else if (stored_.waiting() > 0 && !contact.openings) {
-    if (!check_) {
-      HT_ASSIGN_OR_RETURN(std::string keys,
-                          store_.WaitingKeys(stored_.serial, KeysInACheck(batch_->layout)));
-      if (keys.empty()) return absl::DataLossError("the store has lost reports that it counts");
-      // Openings for other keys would have honest reports rejected, so no ticket comes twice.
-      check_ = PendingCheck{std::move(keys), random()};
-    }
-    work.mutable_check()->set_keys(check_->keys);
-    work.mutable_check()->set_ticket(check_->ticket);
+  } else if (stored_.waiting() > 0 && !checks.full()) {
+    // Openings for other keys would have honest reports rejected, so no ticket comes twice.
+    const CheckId fresh{stored_.serial, static_cast<int64_t>(random() | 1)};
+    HT_ASSIGN_OR_RETURN(std::optional<PendingCheck> check,
+                        store_.NextCheck({fresh, KeysInACheck(batch_->layout),
+                                          static_cast<int64_t>(*position), checks.tickets()}));
+    if (!check) return work;
+    work.mutable_check()->set_keys(std::move(check->keys));
+    work.mutable_check()->set_ticket(static_cast<uint64_t>(check->ticket));
   }
   return work;
 }
 
-absl::Status LiveBatch::Take(const Identity& holder, const v1::Answer& answer, Date now) {
-  const std::optional<size_t> position = PositionOf(holder);
-  if (!position || stored_.holders[*position].key_gone) return absl::OkStatus();
+absl::Status LiveBatch::Take(const HolderLogin& login, const v1::Answer& answer, Date now,
+                             CheckQueue& checks) {
+  const std::optional<size_t> position = PositionOf(login.holder);
+  if (!position) return absl::OkStatus();
+  StoredBatch::HolderPart& part = stored_.holders[*position];
+  if (part.key_gone || part.contact.login > login.number) return absl::OkStatus();
+  part.contact = ContactIn(login, *position);
   if (stored_.ended()) {
     if (answer.has_refusal()) return Postpone(*position, Printable(answer.refusal().reason()), now);
     if (!answer.has_erased()) return absl::OkStatus();
-    stored_.holders[*position].key_gone = true;
+    part.key_gone = true;
     return store_.SaveBatch(stored_);
   }
   switch (answer.result_case()) {
     case v1::Answer::kOpened:
       return TakeKey(*position, answer.opened(), now);
     case v1::Answer::kOpenings:
-      return TakeOpenings(*position, answer.openings(), now);
+      return TakeOpenings(*position, answer.openings(), now, checks);
     case v1::Answer::kResume:
-      contacts_[*position].resume_after = answer.resume().after().substr(0, sizeof(PublicKey));
-      return absl::OkStatus();
+      part.contact.resume_after = answer.resume().after().substr(0, sizeof(PublicKey));
+      return store_.SaveBatch(stored_);
     case v1::Answer::kReleased:
       return TakeSum(*position, answer.released(), now);
     case v1::Answer::kRefusal: {
@@ -99,7 +106,7 @@ absl::Status LiveBatch::Take(const Identity& holder, const v1::Answer& answer, D
       if (!answer.refusal().key_gone() || stage() == BatchStage::kOpening) {
         return Postpone(*position, "refuses: " + reason, now);
       }
-      return Abandon(absl::StrCat(IdentityText(holder), " cannot serve it: ", reason));
+      return Abandon(absl::StrCat(IdentityText(login.holder), " cannot serve it: ", reason));
     }
     default:
       return Postpone(*position, "gave an answer that fits no work", now);
@@ -111,71 +118,43 @@ absl::Status LiveBatch::TakeKey(size_t position, const v1::SignedKey& key, Date 
   if (!SignedBatchKey(key, holder, batch_->digest)) {
     return Postpone(position, "gave a batch key that is unsound or badly signed", now);
   }
-  contacts_[position].confirmed = true;
-  std::string& stored = stored_.holders[position].signed_key;
+  StoredBatch::HolderPart& part = stored_.holders[position];
   v1::SignedKey kept;
-  kept.ParseFromString(stored);
-  if (kept.batch_key() == key.batch_key()) return absl::OkStatus();
-  if (stage() != BatchStage::kOpening) {
-    return Abandon(absl::StrCat(IdentityText(holder), " has lost its key for the batch"));
+  kept.ParseFromString(part.signed_key);
+  if (kept.batch_key() != key.batch_key()) {
+    if (stage() != BatchStage::kOpening) {
+      return Abandon(absl::StrCat(IdentityText(holder), " has lost its key for the batch"));
+    }
+    kept.set_batch_key(key.batch_key());
+    kept.set_signature(key.signature());
+    part.signed_key = kept.SerializeAsString();
   }
-  kept.set_batch_key(key.batch_key());
-  kept.set_signature(key.signature());
-  stored = kept.SerializeAsString();
+  part.contact.confirmed = true;
   return store_.SaveBatch(stored_);
 }
 
 absl::Status LiveBatch::TakeOpenings(size_t position, const v1::Answer::Openings& openings,
-                                     Date now) {
-  if (!check_ || openings.ticket() != check_->ticket) return absl::OkStatus();
-  absl::Status sound;
-  if (sizeof(PublicKey) * static_cast<size_t>(openings.shares_size()) != check_->keys.size()) {
-    sound = Invalid("it lacks one opening for each report");
-  }
-  for (const std::string& share : openings.shares()) {
-    sound.Update(CheckHolderShare(batch_->layout, share));
-  }
-  if (!sound.ok())
-    return Postpone(position, absl::StrCat("gave a bad answer: ", sound.message()), now);
-  contacts_[position].openings = openings;
-  if (!std::ranges::all_of(contacts_, [](const Contact& c) { return c.openings.has_value(); })) {
-    return absl::OkStatus();
-  }
-  const std::string keys = std::move(check_->keys);
-  check_.reset();
-  return FinishCheck(keys);
-}
-
-absl::Status LiveBatch::FinishCheck(const std::string& keys) {
-  std::vector<v1::Answer::Openings> answers;
-  answers.reserve(contacts_.size());
-  for (Contact& contact : contacts_) {
-    answers.push_back(
-        std::exchange(contact.openings, std::nullopt).value_or(v1::Answer::Openings()));
-  }
-  std::vector<Element> sum(batch_->layout.cells());
-  Verifier verifier(*batch_, stored_.verify_key, sum);
-  std::vector<std::string_view> shares(answers.size());
-  std::vector<PublicKey> rejected;
-  const auto count = static_cast<uint32_t>(keys.size() / sizeof(PublicKey));
-  uint32_t done = 0;
-  const auto check = [&](const WaitingReport& report) -> absl::StatusOr<bool> {
-    if (keys.compare(done * sizeof(PublicKey), sizeof(PublicKey), ToString(report.key)) != 0) {
-      return absl::DataLossError("the waiting reports changed while they were being checked");
-    }
-    for (size_t i = 0; i < answers.size(); ++i)
-      shares[i] = answers[i].shares(static_cast<int>(done));
-    ++done;
-    HT_ASSIGN_OR_RETURN(const bool passed, verifier.Add(report, shares));
-    if (!passed) rejected.push_back(report.key);
-    return passed;
+                                     Date now, CheckQueue& checks) {
+  const auto refuse = [&](absl::string_view cause) {
+    return Postpone(position, absl::StrCat("gave a bad answer: ", cause), now);
   };
-  HT_RETURN_IF_ERROR(store_.CheckWaiting(stored_.serial, count, sum, check));
-  const auto failed = static_cast<uint32_t>(rejected.size());
-  stored_.accepted += done - failed;
-  stored_.rejected += failed;
-  options_.Tell(&BatchObserver::OnReports, ReportCounts{0, done - failed, failed});
-  for (const PublicKey& key : rejected) options_.Tell(&BatchObserver::OnRejected, key);
+  for (const std::string& share : openings.shares()) {
+    const absl::Status sound = CheckHolderShare(batch_->layout, share);
+    if (!sound.ok()) return refuse(sound.message());
+  }
+  const CheckId check{stored_.serial, static_cast<int64_t>(openings.ticket())};
+  const size_t holders = stored_.holders.size();
+  HT_ASSIGN_OR_RETURN(const OpeningsTaken taken,
+                      store_.AddOpenings(check, static_cast<int64_t>(position), holders,
+                                         static_cast<size_t>(openings.shares_size()),
+                                         holders > 1 ? openings.SerializeAsString() : ""));
+  if (taken.wrong_number) return refuse("it lacks one opening for each report");
+  if (taken.all.empty()) return absl::OkStatus();
+  CheckQueue::Job job{check, batch_, {}, std::vector<v1::Answer::Openings>(holders)};
+  std::ranges::copy(stored_.verify_key.bytes(), job.verify_key.mutable_bytes().begin());
+  for (size_t i = 0; i < holders; ++i) job.openings[i].ParseFromString(taken.all[i]);
+  job.openings[position] = openings;
+  checks.Add(std::move(job));
   return absl::OkStatus();
 }
 
@@ -192,10 +171,10 @@ absl::Status LiveBatch::TakeSum(size_t position, const v1::Answer::Released& rel
 }
 
 absl::Status LiveBatch::Postpone(size_t position, const std::string& cause, Date now) {
-  contacts_[position].not_before = now + kPauseAfterTrouble;
-  contacts_[position].resume_after.clear();
+  stored_.holders[position].contact.not_before = now + kPauseAfterTrouble;
+  stored_.holders[position].contact.resume_after.clear();
   options_.Tell(&BatchObserver::OnHolderTrouble, batch_->plan.holders[position], cause);
-  return absl::OkStatus();
+  return store_.SaveBatch(stored_);
 }
 
 }  // namespace hushtally

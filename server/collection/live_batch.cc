@@ -5,16 +5,34 @@
 
 namespace hushtally {
 
-LiveBatch::LiveBatch(const CollectorOptions& options, BatchStore& store, StoredBatch stored,
-                     std::shared_ptr<const Batch> batch,
+LiveBatch::LiveBatch(const CollectorOptions& options, const BatchTerms& terms, BatchStore& store,
+                     StoredBatch stored, std::shared_ptr<const Batch> batch,
                      std::shared_ptr<const Dictionary> dictionary)
     : options_(options),
+      terms_(terms),
       store_(store),
       stored_(std::move(stored)),
       batch_(std::move(batch)),
       dictionary_(std::move(dictionary)),
-      contacts_(batch_->plan.holders.size()) {
-  stored_.holders.resize(contacts_.size());
+      announced_(stored_.ended() ? stored_.stage : BatchStage::kOpening) {
+  stored_.holders.resize(batch_->plan.holders.size());
+}
+
+void LiveBatch::Update(StoredBatch stored) {
+  stored_ = std::move(stored);
+  stored_.holders.resize(batch_->plan.holders.size());
+  Announce();
+}
+
+void LiveBatch::Update(const ReportCounts& counts) {
+  stored_.stored = static_cast<uint32_t>(counts.stored);
+  stored_.accepted = static_cast<uint32_t>(counts.accepted);
+  stored_.rejected = static_cast<uint32_t>(counts.rejected);
+}
+
+void LiveBatch::Announce() {
+  if (std::exchange(announced_, stage()) == stage()) return;
+  options_.Tell(&BatchObserver::OnStage, batch_->plan, stored_);
 }
 
 std::optional<Identity> LiveBatch::MissingHolder() const {
@@ -36,18 +54,18 @@ v1::BatchOffer LiveBatch::Offer() const {
   for (const StoredBatch::HolderPart& part : stored_.holders) {
     offer.add_keys()->ParseFromString(part.signed_key);
   }
-  offer.set_room(batch_->plan.clients - stored_.stored);
+  offer.set_room(batch_->plan.clients - std::min(stored_.stored, batch_->plan.clients));
   return offer;
 }
 
 absl::Status LiveBatch::PutOnOffer(Date now) {
-  stored_.due = now + options_.batch_time;
-  stored_.min_clients = options_.min_clients;
+  stored_.due = now + terms_.batch_time;
+  stored_.min_clients = terms_.min_clients;
   return MoveTo(BatchStage::kOffered);
 }
 
 absl::Status LiveBatch::LeaveOffer(Date now) {
-  stored_.due = now + options_.grace;
+  stored_.due = now + terms_.grace;
   return MoveTo(BatchStage::kLate);
 }
 
@@ -83,26 +101,27 @@ absl::Status LiveBatch::Advance(Date now) {
 absl::Status LiveBatch::MoveTo(BatchStage stage) {
   stored_.stage = stage;
   HT_RETURN_IF_ERROR(store_.SaveBatch(stored_));
-  options_.Tell(&BatchObserver::OnStage, batch_->plan, stored_);
+  Announce();
   return absl::OkStatus();
 }
 
 absl::Status LiveBatch::Abandon(const std::string& cause) {
   stored_.cause = cause;
-  check_.reset();
   return MoveTo(BatchStage::kAbandoned);
 }
 
+// A part at a time, as other batches take reports meanwhile.
 absl::Status LiveBatch::FixList() {
-  Sha256 hash = StartListDigest(batch_->digest);
-  for (std::string after;;) {
-    HT_ASSIGN_OR_RETURN(const std::string keys,
-                        store_.AcceptedKeys(stored_.serial, after, kMaxReleasedKeys));
-    if (keys.empty()) break;
-    hash.Add(AsBytes(keys));
-    after = keys.substr(keys.size() - sizeof(PublicKey));
+  if (!listing_) listing_ = ListSoFar{StartListDigest(batch_->digest), ""};
+  HT_ASSIGN_OR_RETURN(const std::string keys,
+                      store_.AcceptedKeys(stored_.serial, listing_->after, kMaxReleasedKeys));
+  listing_->hash.Add(AsBytes(keys));
+  if (keys.size() == sizeof(PublicKey) * kMaxReleasedKeys) {
+    listing_->after = keys.substr(keys.size() - sizeof(PublicKey));
+    return absl::OkStatus();
   }
-  stored_.list_digest = ToString(hash.Finish());
+  stored_.list_digest = ToString(listing_->hash.Finish());
+  listing_.reset();
   return MoveTo(BatchStage::kReleasing);
 }
 
@@ -121,7 +140,7 @@ absl::Status LiveBatch::Publish(Date now) {
   stored_.stage = BatchStage::kPublished;
   HT_RETURN_IF_ERROR(store_.PublishBatch(stored_, {std::move(sum), std::nullopt, dictionary_,
                                                    std::chrono::system_clock::to_time_t(now)}));
-  options_.Tell(&BatchObserver::OnStage, batch_->plan, stored_);
+  Announce();
   return absl::OkStatus();
 }
 

@@ -1,20 +1,20 @@
 #pragma once
 
-#include <map>
 #include <mutex>
 #include <set>
-#include <string>
 
 #include "common/collection/keys.h"
 #include "common/crypto/random.h"
+#include "server/collection/collector_options.h"
 
 namespace hushtally {
 
-// Lets holders prove who they are, for any thread. Anybody may ask for a challenge, so none is
-// kept: each carries its number and a code that only this process can make.
+// Lets holders prove who they are, on any thread and at any replica. Anybody may ask for a
+// challenge, so none is kept: each carries its time, and a code that only the replicas can make.
 class Logins {
  public:
-  Logins(std::string name, Random random);
+  // The first two outlive it.
+  Logins(const CollectorOptions& options, BatchStore& store, StreamKey key, Random random);
 
   absl::StatusOr<v1::Challenge> NewChallenge(const v1::ChallengeRequest& request);
 
@@ -25,22 +25,18 @@ class Logins {
   // A holder's new session ends its last one.
   absl::StatusOr<Session> LogIn(const v1::LoginRequest& request, const std::set<Identity>& holders);
   // Unauthenticated if the holder has to log in again.
-  absl::StatusOr<Identity> HolderOf(const std::string& session) const;
+  absl::StatusOr<HolderLogin> LoginOf(const std::string& session) const;
 
  private:
-  struct Latest {
-    uint64_t challenge = 0;
-    Digest session_hash{};
-  };
+  LoginChallenge ChallengeNumbered(int64_t number) const;
+  int64_t Microseconds() const;
 
-  LoginChallenge ChallengeNumbered(uint64_t number) const;
-
-  const std::string name_;
-  mutable std::mutex mutex_;
-  Random random_;
+  const CollectorOptions& options_;
+  BatchStore& store_;
   const StreamKey key_;
-  uint64_t challenges_ = 0;
-  std::map<Identity, Latest> latest_;
+  std::mutex mutex_;
+  Random random_;
+  int64_t last_number_ = 0;
 };
 
 }  // namespace hushtally

@@ -8,43 +8,62 @@ namespace {
 
 constexpr uint64_t kDefaultWaitingBytes = uint64_t{4} << 30;
 
-absl::Status TooManyWaiting(uint64_t limit) {
-  return absl::ResourceExhaustedError(absl::StrCat(
-      "the limit of ", Counted(limit, "report"), " waiting for key holders is reached: try later"));
-}
-
 }  // namespace
 
-absl::Status TokenSpent() {
-  return absl::AlreadyExistsError("the token has been used for a report in this batch already");
+absl::Status Series::Load() {
+  HT_ASSIGN_OR_RETURN(StoredCollection stored, store_.LoadCollection());
+  HT_ASSIGN_OR_RETURN(model_, BatchPlanFromBytes(stored.model));
+  model_dictionary_ = stored.dictionary;
+  terms_ = stored.terms;
+  told_ = stored.told;
+  first_loss_ = stored.first_loss;
+  last_result_ = stored.last_result;
+  sweeping_ = true;
+  batches_.remove_if([&](const LiveBatch& live) {
+    return std::ranges::count(stored.batches, live.stored().serial, &StoredBatch::serial) == 0;
+  });
+  // A batch that this replica lacks is newer than all that it has.
+  auto known = batches_.begin();
+  for (StoredBatch& batch : stored.batches) {
+    if (known != batches_.end()) {
+      (known++)->Update(std::move(batch));
+    } else {
+      HT_RETURN_IF_ERROR(Adopt(std::move(batch)));
+    }
+  }
+  return absl::OkStatus();
 }
 
-absl::StatusOr<std::unique_ptr<Series>> Series::Load(const CollectorOptions& options,
-                                                     BatchStore& store, Random& random,
-                                                     BatchPlan model) {
-  std::unique_ptr<Series> series(new Series(options, store, random, std::move(model)));
-  HT_ASSIGN_OR_RETURN(StoredCollection stored, store.LoadCollection(options.name));
-  series->told_ = stored.told;
-  series->first_loss_ = stored.first_loss;
-  for (StoredBatch& batch : stored.batches) HT_RETURN_IF_ERROR(series->Adopt(std::move(batch)));
-  return series;
+absl::Status Series::Recount() {
+  HT_ASSIGN_OR_RETURN(auto counts, store_.LoadCounts());
+  for (LiveBatch& live : batches_) live.Update(counts[live.stored().serial]);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<const Dictionary>> Series::DictionaryFor(
+    const Domain& domain, const std::string& digest) const {
+  if (domain.kind != Domain::Kind::kDictionary) return nullptr;
+  const auto fits = [&](const std::shared_ptr<const Dictionary>& dictionary) {
+    return dictionary && dictionary->HasDigest(domain.dictionary_digest);
+  };
+  if (fits(options_.task.dictionary)) return options_.task.dictionary;
+  const auto other = std::ranges::find_if(batches_, fits, &LiveBatch::dictionary);
+  if (other != batches_.end()) return other->dictionary();
+  HT_ASSIGN_OR_RETURN(auto dictionary, store_.LoadDictionary(digest));
+  if (fits(dictionary)) return dictionary;
+  return Invalid("cannot read a stored batch: its dictionary does not match");
 }
 
 absl::Status Series::Adopt(StoredBatch stored) {
   const absl::StatusOr<std::shared_ptr<const Batch>> batch = Batch::FromBytes(stored.plan);
   if (!batch.ok()) return Invalid("cannot read a stored batch: ", batch.status().message());
-  const Domain& domain = (*batch)->plan.domain;
-  std::shared_ptr<const Dictionary> dictionary = options_.task.dictionary;
-  if (domain != model_.domain) {
-    HT_ASSIGN_OR_RETURN(dictionary, store_.LoadBatchDictionary(stored.serial));
-  }
-  if (domain.kind == Domain::Kind::kDictionary &&
-      !(dictionary && dictionary->HasDigest(domain.dictionary_digest))) {
-    return Invalid("cannot read a stored batch: its dictionary does not match");
-  }
-  batches_.emplace_back(options_, store_, std::move(stored), *batch, std::move(dictionary));
+  HT_ASSIGN_OR_RETURN(auto dictionary, DictionaryFor((*batch)->plan.domain, stored.dictionary));
+  batches_.emplace_back(options_, terms_, store_, std::move(stored), *batch, std::move(dictionary))
+      .Announce();
   return absl::OkStatus();
 }
+
+bool Series::busy() const { return sweeping_ || std::ranges::any_of(batches_, &LiveBatch::busy); }
 
 uint64_t Series::waiting() const {
   uint64_t total = 0;
@@ -89,12 +108,15 @@ Showcase Series::Show() const {
   for (const LiveBatch& live : batches_) {
     const BatchPlan& plan = live.batch()->plan;
     showcase.holders.insert(plan.holders.begin(), plan.holders.end());
-    if (live.takes_reports()) showcase.taking[plan.batch_id] = {live.batch(), live.dictionary()};
+    // Another replica may have put the next one on offer already.
+    if (live.stage() <= BatchStage::kLate) {
+      showcase.taking[plan.batch_id] = {live.batch(), live.dictionary()};
+    }
   }
   const LiveBatch* const offered = FirstAt(BatchStage::kOffered);
   const LiveBatch* const next = FirstAt(BatchStage::kOpening);
   if (offered != nullptr && waiting() >= WaitingLimit()) {
-    showcase.offer = TooManyWaiting(WaitingLimit());
+    showcase.offer = AnswerTo(Admission::kTryLater, WaitingLimit());
   } else if (offered != nullptr) {
     showcase.offer = offered->Offer();
     showcase.offered_id = offered->batch()->plan.batch_id;
@@ -140,7 +162,7 @@ bool Series::IsStale(const BatchPlan& plan, Date now) const {
   expected.expires = plan.expires;
   expected.verify_key_hash = plan.verify_key_hash;
   return plan != expected ||
-         now + options_.batch_time + options_.grace + kTimeToRelease / 2 > ExpiryOf(plan);
+         now + terms_.batch_time + terms_.grace + kTimeToRelease / 2 > ExpiryOf(plan);
 }
 
 absl::Status Series::OpenBatches(Date now) {
@@ -166,13 +188,13 @@ absl::Status Series::OpenBatch(Date now, uint64_t ahead) {
   stored.verify_key = random_.NewSecret<VerifyKey>();
   BatchPlan plan = model_;
   random_.Fill(plan.batch_id);
-  const Date closes = now + options_.batch_time * static_cast<int64_t>(ahead + 1) + options_.grace;
+  const Date closes = now + terms_.batch_time * static_cast<int64_t>(ahead + 1) + terms_.grace;
   plan.expires =
       static_cast<uint64_t>(std::chrono::system_clock::to_time_t(closes + kTimeToRelease));
   plan.verify_key_hash = HashVerifyKey(stored.verify_key);
   stored.plan = PlanToBytes(plan);
-  HT_ASSIGN_OR_RETURN(stored.serial,
-                      store_.AddBatch(plan, stored.verify_key, options_.task.dictionary.get()));
+  stored.dictionary = model_dictionary_;
+  HT_ASSIGN_OR_RETURN(stored.serial, store_.AddBatch(plan, stored.verify_key));
   return Adopt(std::move(stored));
 }
 
@@ -181,13 +203,14 @@ absl::Status Series::Retire(Date now) {
     if ((live->stored().told || live->stage() == BatchStage::kDiscarded) && live->IsErased(now)) {
       HT_RETURN_IF_ERROR(store_.RetireBatch(live->stored().serial));
       live = batches_.erase(live);
+      sweeping_ = true;
     } else {
       ++live;
     }
   }
-  if (now < next_forgetting_) return absl::OkStatus();
-  HT_ASSIGN_OR_RETURN(const bool more, store_.ForgetExpired(now));
-  next_forgetting_ = now + (more ? std::chrono::milliseconds(100) : std::chrono::minutes(1));
+  if (!sweeping_ && now < next_sweep_) return absl::OkStatus();
+  HT_ASSIGN_OR_RETURN(sweeping_, store_.Sweep(now));
+  next_sweep_ = now + std::chrono::minutes(1);
   return absl::OkStatus();
 }
 
@@ -195,70 +218,29 @@ absl::Status Series::MarkTold(int64_t serial) {
   for (LiveBatch& live : batches_) {
     if (live.stored().serial != serial || live.stored().told) continue;
     ++told_;
+    sweeping_ = true;
     if (first_loss_.empty()) first_loss_ = live.stored().cause;
     return live.MarkTold();
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::vector<absl::Status>> Series::Add(
-    std::span<const ReceivedReport* const> reports) {
-  const auto live = std::ranges::find_if(batches_, [&](const LiveBatch& batch) {
-    return batch.takes_reports() && batch.batch()->plan.batch_id == reports.front()->batch_id;
-  });
-  const bool takes = live != batches_.end();
-  const uint64_t seats = takes ? kMaxReports - live->stored().stored : 0;
-  const uint64_t shelves = WaitingLimit() - std::min(waiting(), WaitingLimit());
-  HT_ASSIGN_OR_RETURN(const std::vector<Admission> admissions,
-                      store_.AddReports(reports, std::min(seats, shelves)));
-  const auto stored = static_cast<uint32_t>(std::ranges::count(admissions, Admission::kStored));
-  if (takes) live->CountStored(stored);
-  options_.Tell(&BatchObserver::OnReports, ReportCounts{stored, 0, 0});
-
-  const auto answer_to = [&](Admission admission) {
-    switch (admission) {
-      case Admission::kStored:
-      case Admission::kRepeated:
-        return absl::OkStatus();
-      case Admission::kKeyTaken:
-        return absl::AlreadyExistsError("the batch has another report with the same key");
-      case Admission::kTokenSpent:
-        return TokenSpent();
-      case Admission::kUnknownBatch:
-        return absl::NotFoundError("the report's batch is unknown to this server, or has expired");
-      case Admission::kNoRoom:
-        break;
-    }
-    if (!takes) return Aborted("the report is too late: its batch has closed");
-    if (shelves < seats) return TooManyWaiting(WaitingLimit());
-    return Aborted("the report is too late: its batch has the most that one can, ",
-                   Grouped(kMaxReports));
-  };
-  std::vector<absl::Status> answers(admissions.size());
-  std::ranges::transform(admissions, answers.begin(), answer_to);
-  return answers;
-}
-
-void Series::Doubt(const Identity& holder) {
-  for (LiveBatch& live : batches_) live.Doubt(holder);
-}
-
-absl::Status Series::Take(const Identity& holder, const v1::Answer& answer, Date now) {
+absl::Status Series::Take(const HolderLogin& login, const v1::Answer& answer, Date now) {
   for (LiveBatch& live : batches_) {
     if (ToString(live.batch()->digest) == answer.plan_digest())
-      return live.Take(holder, answer, now);
+      return live.Take(login, answer, now, checks_);
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::Work> Series::WorkFor(const Identity& holder, Date now) {
+absl::StatusOr<v1::Work> Series::WorkFor(const HolderLogin& login, Date now) {
   // Newest first: if keys were lost, the next batch gets new ones before it goes on offer.
   for (auto live = batches_.rbegin(); live != batches_.rend(); ++live) {
-    v1::Work work = live->KeyWorkFor(holder, now);
+    v1::Work work = live->KeyWorkFor(login, now);
     if (work.job_case() != v1::Work::JOB_NOT_SET) return work;
   }
   for (LiveBatch& live : batches_) {
-    HT_ASSIGN_OR_RETURN(v1::Work work, live.ReportWorkFor(holder, now, random_));
+    HT_ASSIGN_OR_RETURN(v1::Work work, live.ReportWorkFor(login, now, checks_, random_));
     if (work.job_case() != v1::Work::JOB_NOT_SET) return work;
   }
   return v1::Work();

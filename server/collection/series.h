@@ -5,6 +5,7 @@
 #include <memory>
 #include <set>
 
+#include "server/collection/admission.h"
 #include "server/collection/live_batch.h"
 
 namespace hushtally {
@@ -18,21 +19,28 @@ struct Showcase {
 
   absl::StatusOr<v1::BatchOffer> offer;
   BatchId offered_id{};
-  std::map<BatchId, Served> taking;  // The batches that take reports.
+  std::map<BatchId, Served> taking;  // The batches that take reports, or soon will.
   std::set<Identity> holders;        // Who may log in.
 };
 
-// A collection's batches, one after another, for one thread. An error is always the store's, and
-// the series must then be loaded afresh.
+// A collection's batches, one after another, for one thread. An error is always the store's,
+// and Load must come next. It is Aborted if that is only because another replica was faster.
 class Series {
  public:
-  // New batches follow `model`. The first three arguments outlive the series.
-  static absl::StatusOr<std::unique_ptr<Series>> Load(const CollectorOptions& options,
-                                                      BatchStore& store, Random& random,
-                                                      BatchPlan model);
+  // The arguments outlive it.
+  Series(const CollectorOptions& options, BatchStore& store, CheckQueue& checks, Random& random)
+      : options_(options), store_(store), checks_(checks), random_(random) {}
+
+  absl::Status Load();
+  // The same for the counts of reports alone, which is enough unless it is Aborted.
+  absl::Status Recount();
 
   const std::list<LiveBatch>& batches() const { return batches_; }
   uint64_t waiting() const;
+  uint64_t WaitingLimit() const;
+  uint64_t last_result() const { return last_result_; }
+  // Whether Advance has more to do at once.
+  bool busy() const;
   // Whether as many endings have been handed on as were asked for.
   bool IsComplete() const { return options_.batches != 0 && told_ >= options_.batches; }
   // Aborted if one of those was of an abandoned batch.
@@ -47,18 +55,13 @@ class Series {
   absl::Status Advance(Date now);
   absl::Status MarkTold(int64_t serial);
 
-  // What to answer each report. They are all of one batch.
-  absl::StatusOr<std::vector<absl::Status>> Add(std::span<const ReceivedReport* const> reports);
-
-  void Doubt(const Identity& holder);
-  absl::Status Take(const Identity& holder, const v1::Answer& answer, Date now);
+  absl::Status Take(const HolderLogin& login, const v1::Answer& answer, Date now);
   // It has no job if there is none.
-  absl::StatusOr<v1::Work> WorkFor(const Identity& holder, Date now);
+  absl::StatusOr<v1::Work> WorkFor(const HolderLogin& login, Date now);
 
  private:
-  Series(const CollectorOptions& options, BatchStore& store, Random& random, BatchPlan model)
-      : options_(options), store_(store), random_(random), model_(std::move(model)) {}
-
+  absl::StatusOr<std::shared_ptr<const Dictionary>> DictionaryFor(const Domain& domain,
+                                                                  const std::string& digest) const;
   absl::Status Adopt(StoredBatch stored);
   absl::Status OpenBatches(Date now);
   absl::Status OpenBatch(Date now, uint64_t ahead);
@@ -66,21 +69,23 @@ class Series {
   bool IsStale(const BatchPlan& plan, Date now) const;
   // How many more batches may go on offer.
   uint64_t Remaining() const;
-  uint64_t WaitingLimit() const;
   const LiveBatch* FirstAt(BatchStage stage) const;
 
   const CollectorOptions& options_;
   BatchStore& store_;
+  CheckQueue& checks_;
   Random& random_;
-  const BatchPlan model_;
+  // Of the replica that started last. Each with its own, they would undo each other's batches.
+  BatchPlan model_;
+  std::string model_dictionary_;
+  BatchTerms terms_;
   std::list<LiveBatch> batches_;
   uint64_t told_ = 0;
   std::string first_loss_;
-  Date next_forgetting_;
+  uint64_t last_result_ = 0;
+  Date next_sweep_;
+  bool sweeping_ = true;
 };
-
-// AlreadyExists, for a token's second report in one batch.
-absl::Status TokenSpent();
 
 // A batch expires this long after it is due to close.
 inline constexpr std::chrono::days kTimeToRelease{7};

@@ -36,6 +36,10 @@ class CollectorService final : public RawCollector {
     });
   }
 
+  Reactor* Refuse(Context* context, const Buffer* in, Buffer* out, const absl::Status& error) {
+    return RawCall<BatchObserver>(collector_.options().observers, context, in, out).Refuse(error);
+  }
+
   Reactor* GetOffer(Context* context, const Buffer* in, Buffer* out) override {
     return AtOnce<v1::OfferRequest>(context, in, out, &Collector::GetOffer);
   }
@@ -43,6 +47,9 @@ class CollectorService final : public RawCollector {
     return AtOnce<v1::BatchDictionaryRequest>(context, in, out, &Collector::GetDictionary);
   }
   Reactor* Submit(Context* context, const Buffer* in, Buffer* out) override {
+    if (const absl::Status room = collector_.CheckRoom(); !room.ok()) {
+      return Refuse(context, in, out, room);
+    }
     return Queued<v1::Report>(context, in, out, &Collector::Submit);
   }
   Reactor* GetChallenge(Context* context, const Buffer* in, Buffer* out) override {
@@ -56,10 +63,9 @@ class CollectorService final : public RawCollector {
     // one field where this request has the session.
     if (v1::Challenge head; in->Length() > kMaxEnvelopeBytes) {
       Buffer copy = *in;
-      if (!grpc::SerializationTraits<v1::Challenge>::Deserialize(&copy, &head).ok() ||
-          !collector_.HasSession(head.challenge())) {
-        const RawCall<BatchObserver> call(collector_.options().observers, context, in, out);
-        return call.Refuse(absl::UnauthenticatedError("the session has ended: log in again"));
+      if (!grpc::SerializationTraits<v1::Challenge>::Deserialize(&copy, &head).ok()) head.Clear();
+      if (const absl::Status known = collector_.CheckSession(head.challenge()); !known.ok()) {
+        return Refuse(context, in, out, known);
       }
     }
     return Queued<v1::WorkRequest>(context, in, out, &Collector::GetWork);

@@ -20,20 +20,11 @@ constexpr milliseconds kIdleConnection = std::chrono::seconds(10);
 // And one that keeps a call open for ever, after this.
 constexpr milliseconds kOldConnection = std::chrono::minutes(10);
 
-absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> CredentialsFor(const Listening& listening,
-                                                                        const Address& address) {
-  if (listening.tls_certificate.empty() != listening.tls_key.empty()) {
-    return Invalid("`tls_cert` and `tls_key` go together");
-  }
-  if (!listening.tls_key.empty()) {
-    HT_RETURN_IF_ERROR(CheckCertificate(listening.tls_certificate, listening.tls_key));
-    grpc::SslServerCredentialsOptions options;
-    options.pem_key_cert_pairs.push_back({listening.tls_key, listening.tls_certificate});
-    return grpc::SslServerCredentials(options);
-  }
-  if (address.IsLoopback() || listening.insecure) return grpc::InsecureServerCredentials();
-  return Invalid(address.host, " is not loopback: give `tls_cert` and `tls_key`, or `insecure` ",
-                 "to serve in plain text");
+std::shared_ptr<grpc::ServerCredentials> CredentialsFor(const Listening& listening) {
+  if (listening.tls_key.empty()) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions options;
+  options.pem_key_cert_pairs.push_back({listening.tls_key, listening.tls_certificate});
+  return grpc::SslServerCredentials(options);
 }
 
 absl::Status CheckConnectionLimit(const Listening& listening, uint32_t clients) {
@@ -77,13 +68,26 @@ void SetLimits(const RpcService& service, grpc::ServerBuilder& builder) {
 
 }  // namespace
 
+absl::StatusOr<Address> CheckListening(const Listening& listening) {
+  HT_ASSIGN_OR_RETURN(Address address, Address::Parse(listening.address));
+  if (listening.tls_certificate.empty() != listening.tls_key.empty()) {
+    return Invalid("`tls_cert` and `tls_key` go together");
+  }
+  if (!listening.tls_key.empty()) {
+    HT_RETURN_IF_ERROR(CheckCertificate(listening.tls_certificate, listening.tls_key));
+  } else if (!address.IsLoopback() && !listening.insecure) {
+    return Invalid(address.host, " is not loopback: give `tls_cert` and `tls_key`, or `insecure` ",
+                   "to serve in plain text");
+  }
+  return address;
+}
+
 RpcServer::RpcServer() = default;
 
 absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcService& service,
                                                             const Listening& listening) {
   std::unique_ptr<RpcServer> self(new RpcServer());
-  HT_ASSIGN_OR_RETURN(self->address_, Address::Parse(listening.address));
-  HT_ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(listening, self->address_));
+  HT_ASSIGN_OR_RETURN(self->address_, CheckListening(listening));
   HT_RETURN_IF_ERROR(CheckConnectionLimit(listening, service.connections));
   HT_ASSIGN_OR_RETURN(self->listener_, Listener::Bind(self->address_));
   self->address_.port = self->listener_->port();
@@ -95,7 +99,8 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcService& se
   self->service_ = service.service;
   builder.RegisterService(self->service_.get());
   self->acceptor_ = builder.experimental().AddExternalConnectionAcceptor(
-      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, credentials);
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+      CredentialsFor(listening));
   self->server_ = builder.BuildAndStart();
   if (!self->server_) return absl::InternalError("gRPC cannot start its server");
   self->server_->GetHealthCheckService()->SetServingStatus(service.name, true);

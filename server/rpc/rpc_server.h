@@ -29,6 +29,9 @@ struct Listening {
   std::optional<uint32_t> max_connections;
 };
 
+// The address, if TLS is sound or may be done without.
+absl::StatusOr<Address> CheckListening(const Listening& listening);
+
 // Serves rounds or a collection over gRPC, with the health and reflection services, for as long as
 // it lives. Destroy it once no call is held.
 class RpcServer {

@@ -1,20 +1,17 @@
 #pragma once
 
-#include <filesystem>
-
-#include "server/storage/database.h"
+#include "server/storage/sql.h"
 
 namespace hushtally {
 
-enum class StoreAccess {
-  kExisting,  // The store must be there. Opening it writes nothing.
-  kCreate,    // Makes what is missing, and fails unless the store can be written.
-  kCollect,   // The same, with the tables of a collection.
-  kInMemory,  // The same again, with no folder and no file.
-};
+// A store's tables grow by numbered steps, which are the same on both databases.
+inline constexpr int64_t kRoundsSchema = 1;
+inline constexpr int64_t kCollectionSchema = 3;
 
-// Opens the server's store, hushtally.db in `state_dir`. Another program's file, or one with a
-// newer schema, is refused and left as it is.
-absl::StatusOr<Database> OpenDatabase(const std::filesystem::path& state_dir, StoreAccess access);
+// Refuses another program's database, and one with a newer schema. It writes nothing.
+absl::Status CheckSchema(Sql& sql);
+// Takes the steps up to `needed` that are missing, all or none, and so shows that the store can be
+// written. Several processes may try at once.
+absl::Status Migrate(Sql& sql, int64_t needed);
 
 }  // namespace hushtally

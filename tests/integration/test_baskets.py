@@ -42,7 +42,9 @@ def test_the_noise_is_the_plans(tmp_path, protocol, cap):
 def test_a_client_column_joins_rows_and_every_output_says_so(tmp_path):
     flags = ["--exact", "--domain-size", 5, "--column", "product", "--client-column", "Customer"]
     page = tmp_path / "out.html"
-    done = trial(tmp_path, TABLE + "c3,1,again\nc99,,none\n", *flags, "--max-items", 5, "--out", page)
+    done = trial(
+        tmp_path, TABLE + "c3,1,again\nc99,,none\n", *flags, "--max-items", 5, "--out", page
+    )
     assert counts(tmp_path / "out.json") == {"0": 12, "1": 11, "2": 10, "3": 9, "4": 8}, done.stderr
     result = json.loads((tmp_path / "out.json").read_text())
     assert result["included"] == 13

@@ -71,7 +71,10 @@ def test_quantiles_come_from_results_added_up(tmp_path):
         {"q": 0.95, "value": None, "low": 18, "high": None},
     ]
     assert len(result["histogram"]) == 4
-    assert "(the median) is about 10.0; its 95% interval is 8 to 12" in run("query", *saved, *asked).stdout
+    assert (
+        "(the median) is about 10.0; its 95% interval is 8 to 12"
+        in run("query", *saved, *asked).stdout
+    )
     one = json.loads(run("query", *saved, "--item", 17.5, "--out", "-").stdout)["histogram"]
     assert [(row["item"], row["count"]) for row in one] == [("[16, 18)", 2)]
 

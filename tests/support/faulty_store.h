@@ -40,20 +40,20 @@ class FaultyStore final : public BatchStore {
  public:
   FaultyStore(BatchStore& store, Fails fails) : store_(store), fails_(std::move(fails)) {}
 
-  absl::StatusOr<StoredCollection> LoadCollection(const std::string& name) override {
-    return UnlessItFails(fails_, [&] { return store_.LoadCollection(name); });
+  absl::StatusOr<StreamKey> Join(const BatchPlan& model, const BatchTerms& terms,
+                                 const Dictionary* dictionary, const StreamKey& fresh) override {
+    return UnlessItFails(fails_, [&] { return store_.Join(model, terms, dictionary, fresh); });
+  }
+  absl::StatusOr<StoredCollection> LoadCollection() override {
+    return UnlessItFails(fails_, [&] { return store_.LoadCollection(); });
   }
   absl::Status BeginSeries() override {
     return UnlessItFails(fails_, [&] { return store_.BeginSeries(); });
   }
-  absl::StatusOr<int64_t> AddBatch(const BatchPlan& plan, const VerifyKey& key,
-                                   const Dictionary* dictionary) override {
-    return UnlessItFails(fails_, [&] { return store_.AddBatch(plan, key, dictionary); });
+  absl::StatusOr<int64_t> AddBatch(const BatchPlan& plan, const VerifyKey& key) override {
+    return UnlessItFails(fails_, [&] { return store_.AddBatch(plan, key); });
   }
-  absl::StatusOr<std::shared_ptr<const Dictionary>> LoadBatchDictionary(int64_t serial) override {
-    return UnlessItFails(fails_, [&] { return store_.LoadBatchDictionary(serial); });
-  }
-  absl::Status SaveBatch(const StoredBatch& batch) override {
+  absl::Status SaveBatch(StoredBatch& batch) override {
     return UnlessItFails(fails_, [&] { return store_.SaveBatch(batch); });
   }
   absl::Status PublishBatch(StoredBatch& batch, const Tally& tally) override {
@@ -65,27 +65,23 @@ class FaultyStore final : public BatchStore {
   absl::Status RetireBatch(int64_t serial) override {
     return UnlessItFails(fails_, [&] { return store_.RetireBatch(serial); });
   }
-  absl::StatusOr<bool> ForgetExpired(Date now) override {
-    return UnlessItFails(fails_, [&] { return store_.ForgetExpired(now); });
+  absl::StatusOr<bool> Sweep(Date now) override {
+    return UnlessItFails(fails_, [&] { return store_.Sweep(now); });
   }
   absl::StatusOr<std::vector<Admission>> AddReports(std::span<const ReceivedReport* const> reports,
-                                                    uint64_t room) override {
-    return UnlessItFails(fails_, [&] { return store_.AddReports(reports, room); });
+                                                    uint64_t most) override {
+    return UnlessItFails(fails_, [&] { return store_.AddReports(reports, most); });
   }
   absl::StatusOr<bool> HasSpent(const BatchId& id, const Digest& token_hash) override {
     return UnlessItFails(fails_, [&] { return store_.HasSpent(id, token_hash); });
   }
-  absl::StatusOr<std::string> WaitingKeys(int64_t serial, uint32_t limit) override {
-    return UnlessItFails(fails_, [&] { return store_.WaitingKeys(serial, limit); });
+  absl::StatusOr<std::optional<PendingCheck>> NextCheck(const CheckWish& wish) override {
+    return UnlessItFails(fails_, [&] { return store_.NextCheck(wish); });
   }
-  absl::Status CheckWaiting(
-      int64_t serial, uint32_t count, std::span<Element> sum,
-      const std::function<absl::StatusOr<bool>(const WaitingReport&)>& check) override {
-    // It can also fail in the middle of its transaction.
-    const auto faulty = [&](const WaitingReport& report) {
-      return UnlessItFails(fails_, [&] { return check(report); });
-    };
-    return UnlessItFails(fails_, [&] { return store_.CheckWaiting(serial, count, sum, faulty); });
+  absl::StatusOr<OpeningsTaken> AddOpenings(CheckId check, int64_t position, size_t holders,
+                                            size_t reports, std::string_view shares) override {
+    return UnlessItFails(
+        fails_, [&] { return store_.AddOpenings(check, position, holders, reports, shares); });
   }
   absl::StatusOr<std::string> AcceptedKeys(int64_t serial, std::string_view after,
                                            uint32_t limit) override {
@@ -94,8 +90,34 @@ class FaultyStore final : public BatchStore {
   absl::Status LoadSum(int64_t serial, std::span<Element> sum) override {
     return UnlessItFails(fails_, [&] { return store_.LoadSum(serial, sum); });
   }
+  absl::StatusOr<int64_t> AddLogin(const HolderLogin& login, const Digest& hash) override {
+    return UnlessItFails(fails_, [&] { return store_.AddLogin(login, hash); });
+  }
+  absl::StatusOr<std::shared_ptr<const Dictionary>> LoadDictionary(
+      const std::string& digest) override {
+    return UnlessItFails(fails_, [&] { return store_.LoadDictionary(digest); });
+  }
+  absl::StatusOr<std::vector<uint64_t>> ResultsAfter(uint64_t number) override {
+    return UnlessItFails(fails_, [&] { return store_.ResultsAfter(number); });
+  }
   absl::StatusOr<Tally> LoadRound(uint64_t number) override {
     return UnlessItFails(fails_, [&] { return store_.LoadRound(number); });
+  }
+  absl::Status FinishCheck(
+      CheckId check, std::span<Element> sum,
+      const std::function<absl::StatusOr<bool>(const WaitingReport&)>& passes) override {
+    // It can also fail in the middle of its transaction.
+    const auto faulty = [&](const WaitingReport& report) {
+      return UnlessItFails(fails_, [&] { return passes(report); });
+    };
+    return UnlessItFails(fails_, [&] { return store_.FinishCheck(check, sum, faulty); });
+  }
+  // These are read all the time, and failures there would leave no time for any other.
+  absl::StatusOr<std::map<int64_t, ReportCounts>> LoadCounts() override {
+    return store_.LoadCounts();
+  }
+  absl::StatusOr<std::optional<HolderLogin>> FindLogin(const Digest& hash) override {
+    return store_.FindLogin(hash);
   }
 
  private:

@@ -8,8 +8,7 @@
 #include "client/collection/reporter.h"
 #include "library/hold/link/holder_link.h"
 #include "server/collection/collector.h"
-#include "server/storage/sqlite_store.h"
-#include "tests/support/assertions.h"
+#include "tests/support/test_database.h"
 
 namespace hushtally {
 
@@ -175,7 +174,7 @@ class MemoryCollection {
   }
 
   void Settle() {
-    for (int pass = 0, idle = 0; pass < kMostPasses && idle < 3; ++pass) {
+    for (int pass = 0, idle = 0; pass < kMostPasses && idle < 4; ++pass) {
       ++idle;
       for (Party& client : clients) idle = Move(client) ? 0 : idle;
       for (Party& holder : holders) idle = Move(holder) ? 0 : idle;
@@ -196,7 +195,8 @@ class MemoryCollection {
   Date now = kSomeDay;
   uint64_t seed = 0;
   CollectorOptions options;
-  std::unique_ptr<Store> store = Must(SqliteStore::Open("", StoreAccess::kInMemory));
+  TestDatabase database;
+  std::unique_ptr<Store> store = database.Open();
   std::unique_ptr<Collector> collector;
   std::deque<HolderParty> holders;
   std::deque<Party> clients;

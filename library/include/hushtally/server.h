@@ -94,7 +94,7 @@ struct Options {
 };
 
 // What a collection needs beside its Options. Of those, it has no use for the allowances, the
-// timeouts and `rounds`. It needs `state_dir`, and its `min_clients` defaults to 1.
+// timeouts and `rounds`. It needs `state_dir` or `database`, and its `min_clients` defaults to 1.
 struct Collection {
   std::string name;
   std::vector<std::string> holders;  // Their keys.
@@ -105,6 +105,12 @@ struct Collection {
   std::chrono::milliseconds grace = std::chrono::seconds(60);
   // The most reports to keep while a holder is away. By default, as many as fit in 4 GiB.
   std::optional<uint64_t> max_waiting = std::nullopt;
+  // A postgresql:// URL, in place of `state_dir`. Any number of replicas may share it.
+  std::string database = {};
+  // HOST:PORT at which to take reports over HTTP too, and the sites whose pages may send them.
+  std::string http = {};
+  std::vector<std::string> allow_origins = {};
+  std::function<void(const std::string& address)> on_http = nullptr;  // Before `on_listening`.
 };
 
 struct Count {
@@ -188,13 +194,15 @@ struct Question {
 [[nodiscard, gnu::visibility("default")]] Status Plan(const Options& options, Forecast& forecast);
 
 // Runs the real server and real clients on loopback, to the end. Of `options` it takes those that
-// say what to count and how, and `all`, `min_count`, `title` and `log`.
+// say what to count and how, and `all`, `min_count`, `title`, `log` and `stop`.
 [[nodiscard, gnu::visibility("default")]] Status Simulate(const Options& options,
                                                           const Clients& clients, Result& result);
 
 // Adds up results, each given as its `json`, and decodes them again at no cost in privacy.
 [[nodiscard, gnu::visibility("default")]] Status Query(const std::vector<std::string>& results,
                                                        const Question& question, Result& result);
+
+// From here on, `state_dir` may also be a collection's `database`.
 
 // The numbers of the rounds and batches that a server has stored, oldest first, and one's result.
 [[nodiscard, gnu::visibility("default")]] Status ListRounds(const std::string& state_dir,

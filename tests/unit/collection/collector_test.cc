@@ -290,6 +290,26 @@ TEST_F(CollectorTest, ATokenGetsOneReportABatch) {
   Must(Submit(reporting));
 }
 
+TEST_F(CollectorTest, AChallengeHoldsAtAnyReplicaForAFewMinutes) {
+  Start();
+  const std::unique_ptr<Store> own = database.Open();
+  const auto other = Must(Collector::Create(options, *own, ReplayableRandom(0)));
+  v1::ChallengeRequest ask;
+  ask.set_protocol_version(kProtocolVersion);
+  ask.set_name("test");
+  const auto log_in_after = [&](seconds delay) {
+    now += seconds(1);
+    const v1::Challenge challenge = Must(collector->GetChallenge(ask));
+    now += delay;
+    return other->LogIn(Must(holders[0].holder->LogIn(challenge)));
+  };
+  EXPECT_THAT(log_in_after(seconds(301)), FailsWith("fresh"));
+  const std::string session = Must(log_in_after(seconds(299))).session();
+  Must(collector->CheckSession(session));
+  Must(log_in_after(seconds(0)));
+  EXPECT_THAT(collector->CheckSession(session), FailsWith("log in again"));
+}
+
 TEST_F(CollectorTest, OnlyAHolderWithAFreshChallengeGetsWork) {
   Start();
   v1::ChallengeRequest ask;

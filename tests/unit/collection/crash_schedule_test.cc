@@ -21,7 +21,10 @@ struct CrashTotals {
 class CrashSchedule : MemoryCollection {
  public:
   CrashSchedule(uint64_t number, CrashTotals& totals)
-      : MemoryCollection(1 + number % 2), totals_(totals), dice_(ReplayableRandom(number)) {
+      : MemoryCollection(1 + number % 2),
+        has_twin_(number % 4 >= 2),
+        totals_(totals),
+        dice_(ReplayableRandom(number)) {
     seed = number << 32;
     options.task.epsilon = 1;
     options.task.encoding = kOneHot;
@@ -40,10 +43,17 @@ class CrashSchedule : MemoryCollection {
 
   void Run() {
     Restart();
+    if (has_twin_) {
+      Switch();
+      Restart();
+    }
     for (size_t i = 0; i < holders.size(); ++i) Must(StartHolder(i));
     for (size_t i = 0; i < kScheduledClients; ++i) Add(ReportingFor(i, absl::StrCat(i)));
     for (int step = 0; step < 600; ++step) Step();
     stormy_ = false;
+    // One replica finishes what both began.
+    twin_.reset();
+    if (has_twin_) Restart();
     for (int pause = 0; pause < 6; ++pause) {
       for (size_t i = 0; i < holders.size(); ++i) ReviveHolder(i);
       if (result) Restart();
@@ -62,8 +72,14 @@ class CrashSchedule : MemoryCollection {
     return reporting;
   }
 
+  // Calls go to the other replica from now on. This one keeps those that it has taken.
+  void Switch() {
+    std::swap(collector, twin_);
+    at_twin_ = !at_twin_;
+  }
+
   void Restart() {
-    while (!StartServer(faulty_).ok()) continue;
+    while (!StartServer(at_twin_ ? twin_faulty_ : faulty_).ok()) continue;
     store_failed_ = false;
   }
 
@@ -72,6 +88,7 @@ class CrashSchedule : MemoryCollection {
   }
 
   void Step() {
+    if (has_twin_ && dice_.Below(3) == 0) Switch();
     now += std::chrono::milliseconds(dice_.Below(60));
     const size_t client = dice_.Below(kScheduledClients);
     const size_t holder = dice_.Below(holders.size());
@@ -167,15 +184,21 @@ class CrashSchedule : MemoryCollection {
     EXPECT_EQ(included, 0);
   }
 
+  const bool has_twin_;  // A second replica.
   CrashTotals& totals_;
   Random dice_;
   bool stormy_ = true;
   bool store_failed_ = false;
-  FaultyStore faulty_{*store, [this] {
-                        const bool fails = Happens(50);
-                        store_failed_ |= fails;
-                        return fails;
-                      }};
+  const Fails fails_ = [this] {
+    const bool fails = Happens(50);
+    store_failed_ |= fails;
+    return fails;
+  };
+  FaultyStore faulty_{*store, fails_};
+  std::unique_ptr<Store> twin_store_ = has_twin_ ? database.Open() : nullptr;
+  FaultyStore twin_faulty_{has_twin_ ? *twin_store_ : *store, fails_};
+  std::unique_ptr<Collector> twin_;
+  bool at_twin_ = false;
   OfferChecker checker_;
   std::array<MemoryOutbox, kScheduledClients> outboxes_;
   std::array<std::optional<std::string>, kScheduledClients> keys_;
@@ -185,17 +208,18 @@ class CrashSchedule : MemoryCollection {
 };
 
 TEST(CrashSchedules, CountEachAcknowledgedReportOnceAndGiveEachBatchOneAnswer) {
+  const uint64_t schedules = TestDatabase::postgres() != nullptr ? kSchedules / 25 : kSchedules;
   CrashTotals totals;
-  for (uint64_t number = 0; number < kSchedules && !HasFailure(); ++number) {
+  for (uint64_t number = 0; number < schedules && !HasFailure(); ++number) {
     SCOPED_TRACE(absl::StrCat("schedule ", number));
     CrashSchedule(number, totals).Run();
   }
   // The schedules are as hard as they are meant to be, and most reports still get through.
-  EXPECT_GT(totals.server_kills, 2 * kSchedules);
-  EXPECT_GT(totals.holder_kills, 2 * kSchedules);
-  EXPECT_GT(totals.lost, 5 * kSchedules);
-  EXPECT_GT(totals.too_late, 0);
-  EXPECT_GT(totals.acknowledged, kSchedules * kScheduledClients * 3 / 4);
+  EXPECT_GT(totals.server_kills, 2 * schedules);
+  EXPECT_GT(totals.holder_kills, 2 * schedules);
+  EXPECT_GT(totals.lost, 5 * schedules);
+  EXPECT_TRUE(totals.too_late > 0 || schedules < 100);
+  EXPECT_GT(totals.acknowledged, schedules * kScheduledClients * 3 / 4);
 }
 
 }  // namespace

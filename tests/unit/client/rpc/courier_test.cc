@@ -129,7 +129,16 @@ TEST_F(CourierTest, BacksOffAndGivesUpAfterHalfAMinute) {
   time_.RunFor(seconds(2));
   EXPECT_THAT(log_, ElementsAre("waiting for the server: closed?"));
   time_.RunFor(seconds(3));
-  EXPECT_THAT(transport_.starts_ms, ElementsAre(0, 50, 150, 350, 750, 1550, 3150, 4750));
+  const auto& starts = transport_.starts_ms;
+  ASSERT_GE(starts.size(), 8);
+  bool jitters = false;
+  for (size_t i = 1; i < starts.size(); ++i) {
+    const int64_t most = 50 << std::min<size_t>(i - 1, 5);
+    const int64_t pause = starts[i] - starts[i - 1];
+    EXPECT_TRUE(pause >= most / 2 && pause <= most) << pause;
+    jitters |= pause != most;
+  }
+  EXPECT_TRUE(jitters);
   time_.RunFor(seconds(60));
   EXPECT_GT(done_at_ms_, 30'000);
   EXPECT_LE(done_at_ms_, 31'600);

@@ -1,6 +1,7 @@
 #include <set>
 
-#include "server/storage/sqlite_store.h"
+#include "server/storage/open_store.h"
+#include "server/storage/sql.h"
 #include "tests/support/assertions.h"
 #include "tests/support/disk.h"
 
@@ -30,8 +31,8 @@ Tally TallyOf(int items) {
 
 class StoreTest : public testing::Test {
  protected:
-  std::unique_ptr<Store> Open() { return Must(SqliteStore::Open(state_, kCreate)); }
-  void Edit(const std::string& sql) { Must(Must(Database::Open(file_)).Execute(sql)); }
+  std::unique_ptr<Store> Open() { return Must(OpenStore({state_}, kCreate)); }
+  void Edit(const std::string& sql) { Must(Must(OpenSqlite(file_))->Execute(sql)); }
 
   ScratchFolder scratch_;
   std::filesystem::path state_ = scratch_.path() / "state";
@@ -75,17 +76,17 @@ TEST_F(StoreTest, NoticesAChangedSumOrDictionary) {
 }
 
 TEST_F(StoreTest, LeavesWhatItCannotReadAlone) {
-  EXPECT_THAT(SqliteStore::Open(state_, kExisting), FailsWith("no store"));
+  EXPECT_THAT(OpenStore({state_}, kExisting), FailsWith("no store"));
   EXPECT_FALSE(std::filesystem::exists(state_));
   Open();
   const auto expect_refusal = [&](const char* cause) {
     const std::string before = Slurp(file_);
-    EXPECT_THAT(SqliteStore::Open(state_, kCreate), FailsWith(cause));
-    EXPECT_THAT(SqliteStore::Open(state_, kExisting), FailsWith(cause));
+    EXPECT_THAT(OpenStore({state_}, kCreate), FailsWith(cause));
+    EXPECT_THAT(OpenStore({state_}, kExisting), FailsWith(cause));
     EXPECT_EQ(Slurp(file_), before);
   };
-  Edit("PRAGMA user_version = 3");
-  expect_refusal("schema version 3");
+  Edit("PRAGMA user_version = 99");
+  expect_refusal("schema version 99");
   Edit("PRAGMA application_id = 0");
   expect_refusal("not a Hushtally store");
   std::ofstream(file_) << "a shopping list";
@@ -115,7 +116,7 @@ TEST_F(StoreTest, KillingLosesNoRoundAndLeavesNoPart) {
   for (int delay = 0; delay < 10'000; delay += 500) {
     const size_t added = KillWhileRepeating(std::chrono::microseconds(delay),
                                             [&] { Must(Open()->AddRound(tally)); });
-    const auto store = Must(SqliteStore::Open(state_, kExisting));
+    const auto store = Must(OpenStore({state_}, kExisting));
     const size_t stored = Must(store->ListRounds()).size();
     EXPECT_THAT(stored - before, testing::AnyOf(added, added + 1));
     EXPECT_EQ(Must(store->LoadRound(stored)).round().cells, tally.round().cells);
