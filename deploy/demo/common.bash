@@ -36,3 +36,8 @@ await() {
 
 # Prints the public keys of the named holders.
 holder_keys() { await "$@" && (cd /desk && cat "$@"); }
+
+# Prints the metrics of the server in this container.
+metrics() {
+  { printf 'GET /metrics HTTP/1.0\r\n\r\n' >&3 && cat <&3; } 3<>/dev/tcp/127.0.0.1/9465
+}
