@@ -1,4 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
+if(SKBUILD)
+  include(python/pip.cmake)
+endif()
 project(hushtally VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Private histograms by secure aggregation")
 
@@ -40,6 +43,9 @@ add_subdirectory(library)
 if(NOT HUSHTALLY_CORE_ONLY)
   add_subdirectory(cli)
   if(PROJECT_IS_TOP_LEVEL)
+    if(NOT HUSHTALLY_SANITIZE)
+      add_subdirectory(python)
+    endif()
     include(cmake/package.cmake)
   endif()
 endif()
