@@ -44,8 +44,11 @@ def cpu_of_family(pid: int) -> float:
 class Fleet:
     """A batch of so many reports: one server on SQLite, or two replicas behind HAProxy."""
 
-    def __init__(self, stack: ExitStack, reports: int, on_postgres: bool) -> None:
+    def __init__(
+        self, stack: ExitStack, reports: int, on_postgres: bool, cells: int = CELLS
+    ) -> None:
         self.reports = reports
+        self.cells = cells
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         self.postgres = stack.enter_context(Postgres()) if on_postgres else None
         self.cpu: dict[str, float] = {"server": 0, "holder": 0, "database": 0}
@@ -55,7 +58,7 @@ class Fleet:
         self.key = subprocess.check_output([HUSHTALLY, "identity", *map(str, vault)], text=True)
         self._addresses = [(free_address(), free_address()) for _ in range(1 + on_postgres)]
         self.replicas = [self._collect(index) for index in range(len(self._addresses))]
-        self.address = self._balance() if on_postgres else self._addresses[0][0]
+        self.address = self.balance()[0] if on_postgres else self._addresses[0][0]
         self.dial = ["--server", self.address, "--max-epsilon", EPSILON]
         self.holder = self.start(HUSHTALLY, "hold", *self.dial, "--name", "fleet", *vault)
         for replica in self.replicas:
@@ -87,22 +90,23 @@ class Fleet:
             ["--database", self.postgres.url] if self.postgres else ["--state-dir", self.folder]
         )
         listen, metrics = self._addresses[index]
-        task = ["--epsilon", EPSILON, "--domain-size", CELLS, "--clients", self.reports]
+        task = ["--epsilon", EPSILON, "--domain-size", self.cells, "--clients", self.reports]
         flags = ["--name", "fleet", "--holder", self.key, "--grace", 0, "--listen", listen]
         out = ["--metrics", metrics, "--out", self.folder / f"{index}.json"]
         replica = self.start(HUSHTALLY, "collect", *task, *flags, *store, *out)
         replica.wait_for("(plan: )")
         return replica
 
-    def _balance(self) -> str:
+    def balance(self, tls: str = "proto h2") -> tuple[str, Run]:
+        """Starts a balancer, and gives its address."""
         address = free_address()
         lines = ["defaults", "mode http", "retries 3", "option redispatch 1", "timeout connect 1s"]
         lines += ["timeout client 1m", "timeout server 1m", "listen all", "balance roundrobin"]
-        lines += [f"bind {address} proto h2"]
+        lines += [f"bind {address} {tls}"]
         lines += [f"server r{i} {own} proto h2" for i, (own, _) in enumerate(self._addresses)]
-        (self.folder / "haproxy.cfg").write_text("\n".join(lines) + "\n")
-        self.start("/usr/sbin/haproxy", "-q", "-db", "-f", self.folder / "haproxy.cfg")
-        return address
+        settings = self.folder / f"{address}.cfg"
+        settings.write_text("\n".join(lines) + "\n")
+        return address, self.start("/usr/sbin/haproxy", "-q", "-db", "-f", settings)
 
 
 def upset(fleet: Fleet, postgres: Postgres) -> None:
@@ -124,14 +128,14 @@ def written_bytes(postgres: Postgres) -> int:
     return int(query(postgres.url, "SELECT pg_current_wal_lsn() - '0/0'"))
 
 
-def run_batch(reports: int, on_postgres: bool, faults: bool = False) -> float:
+def run_batch(reports: int, on_postgres: bool, faults: bool = False, cells: int = CELLS) -> float:
     """The CPU time a report, in X25519 operations."""
     with ExitStack() as stack:
-        fleet = Fleet(stack, reports, on_postgres)
+        fleet = Fleet(stack, reports, on_postgres, cells)
         postgres = fleet.postgres
         items = fleet.folder / "items.txt"
         with items.open("w") as file:
-            file.writelines(f"{i * i % CELLS}\n" for i in range(reports))
+            file.writelines(f"{i * i % cells}\n" for i in range(reports))
         log_start = written_bytes(postgres) if postgres else 0
         sampler = Floor(50)
         start = time.monotonic()
@@ -147,7 +151,7 @@ def run_batch(reports: int, on_postgres: bool, faults: bool = False) -> float:
         fleet.cpu["database"] += cpu_of_family(postgres.pid) if postgres else 0
         operation = sampler.seconds() / 102
 
-        sent = Counter(str(i * i % CELLS) for i in range(reports))
+        sent = Counter(str(i * i % cells) for i in range(reports))
         for index in range(len(fleet.replicas)):
             result = json.loads((fleet.folder / f"{index}.json").read_text())
             counted = {row["item"]: row["count"] for row in result["histogram"]}

@@ -14,6 +14,7 @@ from typing import Any
 
 from fleet import end_to_end, million, overload
 from processes import BIN, ROOT, Floor, Run, Usage, Words, figures
+from sizing import sizing
 
 PEERS = ROOT / "build/peers"
 TASK = ["--epsilon", 1, "--domain-size", 100_000]
@@ -176,7 +177,7 @@ def error_of(buckets: int, cap: int, holders: int) -> float:
 
 def main() -> None:
     parts = [masks, client, report, simulation, words, scale, width, endurance, flower, prio]
-    parts += [end_to_end, million, overload]
+    parts += [end_to_end, million, overload, sizing]
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(by_name))

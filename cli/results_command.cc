@@ -42,7 +42,7 @@ class ResultsCommand : public Command {
     if (rounds.empty())
       return Invalid(place_.database.empty() ? place_.state_dir : "the database",
                      " holds no finished round");
-    spdlog::info("the latest round is {}", rounds.back().number);
+    spdlog::info("the latest result is number {}", rounds.back().number);
     return Export(rounds.back().number);
   }
 

@@ -26,6 +26,12 @@ absl::StatusOr<std::unique_ptr<Store>> AwaitStore(const CollectionSettings& sett
   }
 }
 
+Listening HttpListening(const CollectionSettings& settings) {
+  Listening listening = settings.listening;
+  listening.address = settings.http;
+  return listening;
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<CollectionServer>> CollectionServer::Start(
@@ -38,6 +44,7 @@ absl::StatusOr<std::unique_ptr<CollectionServer>> CollectionServer::Start(
   HT_ASSIGN_OR_RETURN(Origins origins, Origins::Parse(own.allow_origins));
   if (own.http.empty() && !own.allow_origins.empty()) return Invalid("`allow_origin` needs `http`");
   HT_RETURN_IF_ERROR(CheckListening(own.listening).status());
+  if (!own.http.empty()) HT_RETURN_IF_ERROR(CheckListening(HttpListening(own), "http").status());
   if (!own.database.empty() && !own.state_dir.empty()) {
     own.log.Warn("`state_dir` is not used: all is kept in the `database`");
   }
@@ -67,9 +74,8 @@ absl::StatusOr<std::unique_ptr<CollectionServer>> CollectionServer::Start(
 absl::Status CollectionServer::Listen(Origins origins) {
   HT_ASSIGN_OR_RETURN(rpc_, RpcServer::Start(ServiceOf(*collector_), settings_.listening));
   if (settings_.http.empty()) return absl::OkStatus();
-  Listening listening = settings_.listening;
-  listening.address = settings_.http;
-  HT_ASSIGN_OR_RETURN(http_, HttpServer::Start(*collector_, listening, std::move(origins)));
+  HT_ASSIGN_OR_RETURN(http_,
+                      HttpServer::Start(*collector_, HttpListening(settings_), std::move(origins)));
   if (settings_.allow_origins.empty()) {
     settings_.log.Warn("no web page can report until `allow_origin` lists its site");
   }

@@ -13,7 +13,7 @@ struct ItemLayout {
   enum class Format { kUnknown, kTable, kJson };
 
   // The column's name or number, or the key. Empty: one item a line, with no header.
-  std::string column;
+  std::string column = {};
   // `column` may be meant for another file, so it counts only if this is a table that has it.
   bool column_is_optional = false;
   // What the file's name says. In CSV, TSV and JSON, quotes are syntax even without a column.

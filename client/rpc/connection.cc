@@ -176,7 +176,7 @@ class Connection::GrpcCall final : public Call {
 };
 
 absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const Endpoint& endpoint) {
-  HT_ASSIGN_OR_RETURN(const Address address, Address::Parse(endpoint.address));
+  HT_ASSIGN_OR_RETURN(const Address address, Address::Parse(endpoint.address, "server"));
   const bool tls = !endpoint.tls_ca.empty();
   if (!tls && !address.IsLoopback() && !endpoint.insecure) {
     return Invalid(address.host,

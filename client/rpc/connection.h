@@ -11,8 +11,8 @@ namespace hushtally {
 
 struct Endpoint {
   std::string address;
-  std::string tls_ca;     // PEM text. Empty: plain text.
-  bool insecure = false;  // Allows plain text off loopback.
+  std::string tls_ca = {};  // PEM text. Empty: plain text.
+  bool insecure = false;    // Allows plain text off loopback.
 };
 
 // A gRPC channel on a TCP connection of its own.

@@ -82,7 +82,7 @@ absl::Status UseProxy(const std::string& variable, std::string url, Route& route
   }
   url = url.substr(0, url.find('/'));
   if (url.ends_with(']') || !absl::StrContains(url, ':')) url += kDefaultProxyPort;
-  const absl::StatusOr<Address> proxy = Address::Parse(url);
+  const absl::StatusOr<Address> proxy = Address::Parse(url, "proxy");
   if (!proxy.ok()) return Invalid(variable, " is not http://[USER:PASSWORD@]HOST[:PORT]");
   route.proxy = *proxy;
   route.remark = "from " + variable;

@@ -49,9 +49,10 @@ absl::StatusOr<Guarantee> ParseAccount(const std::string& text, const std::strin
   return spent;
 }
 
-absl::Status PastBudget(const char* name, double cost, double spent, double budget) {
+absl::Status PastBudget(const char* name, const char* setting, double cost, double spent,
+                        double budget) {
   return Refused("the budget does not cover this plan: it costs ", name, " ", cost, ", and ", spent,
-                 " of ", budget, " is spent");
+                 " of ", budget, " is spent (see `", setting, "`)");
 }
 
 }  // namespace
@@ -96,10 +97,10 @@ absl::StatusOr<Guarantee> FileLedger::TotalWith(Guarantee cost) const {
   HT_ASSIGN_OR_RETURN(const Guarantee spent, Spent());
   const Guarantee total = Compose(spent, cost);
   if (total.epsilon > budget_.epsilon * kDecimalSlack) {
-    return PastBudget("epsilon", cost.epsilon, spent.epsilon, budget_.epsilon);
+    return PastBudget("epsilon", "budget", cost.epsilon, spent.epsilon, budget_.epsilon);
   }
   if (total.delta > budget_.delta * kDecimalSlack) {
-    return PastBudget("delta", cost.delta, spent.delta, budget_.delta);
+    return PastBudget("delta", "budget_delta", cost.delta, spent.delta, budget_.delta);
   }
   return total;
 }

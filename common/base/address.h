@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
@@ -13,7 +14,8 @@ namespace hushtally {
 
 // HOST:PORT, with an IPv6 host in brackets.
 struct Address {
-  static absl::StatusOr<Address> Parse(const std::string& text) {
+  // The error names `setting`, which is where the text came from.
+  static absl::StatusOr<Address> Parse(const std::string& text, std::string_view setting) {
     const size_t colon = text.rfind(':');
     std::string host = text.substr(0, colon);
     const bool bracketed = host.starts_with('[') && host.ends_with(']');
@@ -22,7 +24,7 @@ struct Address {
     if (colon == std::string::npos || !absl::SimpleAtoi(text.substr(colon + 1), &port) ||
         port > UINT16_MAX || host.empty() ||
         host.find_first_of(bracketed ? "/?# " : "/?# :") != std::string::npos) {
-      return Invalid("\"", text, "\" is not HOST:PORT");
+      return Invalid("`", std::string(setting), "`: \"", text, "\" is not HOST:PORT");
     }
     return Address{host, static_cast<uint16_t>(port)};
   }

@@ -36,7 +36,7 @@ class CapWeigher {
     double squares = 0;
     for (const auto& [row, by_size] : held_) {
       double lost = 0;
-      for (const auto [size, clients] : by_size) {
+      for (const auto& [size, clients] : by_size) {
         const double miss = 1 - std::min(1.0, cap / static_cast<double>(size));
         lost += clients * miss;
         squares += clients * miss * (1 - miss);

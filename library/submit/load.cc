@@ -29,7 +29,7 @@ class Loader {
 
   absl::StatusOr<LoadReport> Run() {
     const size_t clients = settings_.clients->size();
-    for (Time said = std::chrono::steady_clock::now(); next_ < clients && failure_.ok();) {
+    while (next_ < clients && failure_.ok()) {
       Lead();
       if (!failure_.ok()) break;
       end_ = settings_.simulated ? clients : std::min(clients, next_ + room_);
@@ -37,11 +37,6 @@ class Loader {
                  [this](size_t thread, size_t /*end*/) { Follow(*connections_[thread]); });
       // The batch has closed under the wave, and another may follow it.
       if (absl::IsAborted(failure_)) late_.Update(std::exchange(failure_, absl::OkStatus()));
-      if (const Time now = std::chrono::steady_clock::now(); now - said > std::chrono::seconds(5)) {
-        said = now;
-        settings_.log.Info(Grouped(report_.stored), " of ", Grouped(clients),
-                           " reports stored so far");
-      }
     }
     if (outside_ > 0) {
       settings_.log.Warn("the domain could not hold ", Counted(outside_, "item"),
@@ -98,6 +93,7 @@ class Loader {
   void Follow(Connection& connection) {
     EventLoop loop;
     std::list<Courier> couriers;
+    std::list<Courier> cancelled;  // The loop may still hold a task of theirs.
     const std::function<void()> refill = [&] {
       while (couriers.size() <= in_flight_ / connections_.size()) {
         const std::optional<size_t> client = Next();
@@ -110,7 +106,11 @@ class Loader {
             couriers.emplace(couriers.end(), std::move(made), connection, loop, std::nullopt);
         courier->Start([&, client = *client, reporter, courier] {
           Record(client, *reporter, *courier);
-          couriers.erase(courier);
+          if (stop_.stop_requested()) {
+            cancelled.splice(cancelled.end(), couriers, courier);
+          } else {
+            couriers.erase(courier);
+          }
           refill();
         });
       }
@@ -141,6 +141,11 @@ class Loader {
       if (!settings_.simulated) left_out_ += reporter.pick().left_out + reporter.pick().thinned;
       if (settings_.on_stored) settings_.on_stored(client, reporter.pick());
     }
+    if (const Time now = std::chrono::steady_clock::now(); now - said_ > std::chrono::seconds(5)) {
+      said_ = now;
+      settings_.log.Info(Grouped(report_.stored), " of ", Grouped(settings_.clients->size()),
+                         " reports stored so far");
+    }
     report_.bytes_up += static_cast<double>(courier.bytes_up());
     report_.bytes_down += static_cast<double>(courier.bytes_down());
   }
@@ -161,6 +166,7 @@ class Loader {
   std::mutex mutex_;
   size_t next_ = 0;
   LoadReport report_;
+  Time said_ = std::chrono::steady_clock::now();
   size_t outside_ = 0;
   size_t left_out_ = 0;
   absl::Status failure_;

@@ -33,7 +33,7 @@ class BeastServer final : public HttpServer {
   }
 
   absl::Status Listen(const Listening& listening) {
-    HT_ASSIGN_OR_RETURN(address_, CheckListening(listening));
+    HT_ASSIGN_OR_RETURN(address_, CheckListening(listening, "http"));
     if (!listening.tls_key.empty()) HT_RETURN_IF_ERROR(UseTls(listening));
     HT_ASSIGN_OR_RETURN(listener_, Listener::Bind(address_));
     address_.port = listener_->port();

@@ -75,6 +75,7 @@ RpcService ServiceOf(Coordinator& coordinator) {
           .message_bytes = coordinator.plans().max_vector_bytes() + kMaxEnvelopeBytes,
           // One cohort is under way while the next one joins.
           .calls = 2 * clients,
+          .call_bytes = (uint64_t{128} << 20) + uint64_t{clients} * (128 << 10),
           .connections = clients};
 }
 

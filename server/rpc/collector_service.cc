@@ -80,7 +80,8 @@ RpcService ServiceOf(Collector& collector) {
   return {.service = std::make_shared<CollectorService>(collector),
           .name = "hushtally.v1.Collector",
           .message_bytes = kMaxCollectionMessageBytes + kMaxEnvelopeBytes,
-          .calls = 1'024,
+          .calls = 256,
+          .call_bytes = 64 << 20,
           .connections = static_cast<uint32_t>(collector.options().holders.size()) + 1};
 }
 

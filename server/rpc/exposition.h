@@ -52,8 +52,8 @@ class Exposition : public Metrics<Watcher> {
 template <typename Made, typename Watcher>
 absl::StatusOr<std::unique_ptr<Metrics<Watcher>>> Expose(const std::string& text,
                                                          const auto&... arguments) {
-  const absl::StatusOr<Address> address = Address::Parse(text);
-  if (!address.ok()) return Invalid("`metrics`: ", address.status().message());
+  const absl::StatusOr<Address> address = Address::Parse(text, "metrics");
+  if (!address.ok()) return address.status();
   try {
     return std::make_unique<Made>(*address, arguments...);
   } catch (const std::exception&) {

@@ -49,7 +49,7 @@ void SetLimits(const RpcService& service, grpc::ServerBuilder& builder) {
   set(GRPC_ARG_MAX_CONCURRENT_STREAMS, service.calls + 64);
   // gRPC reads a whole message before it measures it. Past the quota it drops calls instead.
   grpc::ResourceQuota quota;
-  quota.Resize((uint64_t{128} << 20) + 16 * message_bytes + uint64_t{service.calls} * (64 << 10));
+  quota.Resize(service.call_bytes + 16 * message_bytes);
   builder.SetResourceQuota(quota);
   // Masked bytes do not compress, so a compressed message can only be meant to swell.
   set(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
@@ -68,8 +68,8 @@ void SetLimits(const RpcService& service, grpc::ServerBuilder& builder) {
 
 }  // namespace
 
-absl::StatusOr<Address> CheckListening(const Listening& listening) {
-  HT_ASSIGN_OR_RETURN(Address address, Address::Parse(listening.address));
+absl::StatusOr<Address> CheckListening(const Listening& listening, std::string_view setting) {
+  HT_ASSIGN_OR_RETURN(Address address, Address::Parse(listening.address, setting));
   if (listening.tls_certificate.empty() != listening.tls_key.empty()) {
     return Invalid("`tls_cert` and `tls_key` go together");
   }

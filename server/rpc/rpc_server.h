@@ -30,7 +30,8 @@ struct Listening {
 };
 
 // The address, if TLS is sound or may be done without.
-absl::StatusOr<Address> CheckListening(const Listening& listening);
+absl::StatusOr<Address> CheckListening(const Listening& listening,
+                                       std::string_view setting = "listen");
 
 // Serves rounds or a collection over gRPC, with the health and reflection services, for as long as
 // it lives. Destroy it once no call is held.

@@ -16,7 +16,8 @@ struct RpcService {
   std::shared_ptr<grpc::Service> service;
   const char* name = "";
   uint64_t message_bytes = 0;  // Of the largest request.
-  uint32_t calls = 0;          // That may be open at once.
+  uint32_t calls = 0;          // That may be open at once on one connection.
+  uint64_t call_bytes = 0;     // The memory for all calls, beside that for a few of the largest.
   uint32_t connections = 0;    // That it cannot do without.
 };
 

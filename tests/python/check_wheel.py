@@ -11,6 +11,7 @@ from pathlib import Path
 import hushtally
 import nbclient
 import nbformat
+import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = importlib.metadata.distribution("hushtally")
@@ -55,6 +56,8 @@ def test_the_notebook_goes_from_a_column_to_a_chart_in_five_lines():
     assert not [out for out in cell.outputs if "dictionary" in out.get("text", "")]
 
 
-def test_the_manuals_examples_run(tmp_path):
-    code = "".join(re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs/python.md").read_text()))
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_manuals_examples_run(tmp_path, page):
+    code = "".join(re.findall(r"(?s)```python\n(.*?)```", (ROOT / page).read_text()))
+    assert "hushtally.simulate" in code
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, timeout=300)
