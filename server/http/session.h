@@ -19,7 +19,7 @@ namespace http = boost::beast::http;
 struct HttpService {
   Collector& collector;
   Origins origins;
-  std::atomic<size_t> body_bytes = 0;  // Of requests that are coming in.
+  std::atomic<size_t> body_bytes = 0;  // Of large requests and replies that are on their way.
   std::atomic<size_t> calls = 0;       // That are not answered in full.
 };
 
@@ -47,7 +47,7 @@ class HttpSession : public std::enable_shared_from_this<HttpSession<Stream>> {
     parser_->header_limit(kHeadBytes);
     parser_->body_limit(UINT64_MAX);  // OnHead knows the limit.
     boost::beast::get_lowest_layer(stream_).expires_after(kIdleTime);
-    http::async_read_header(stream_, buffer_, *parser_, Then(&HttpSession::OnHead));
+    AwaitHead();
   }
 
  private:
@@ -64,6 +64,22 @@ class HttpSession : public std::enable_shared_from_this<HttpSession<Stream>> {
 
   std::string Field(http::field name) const { return std::string(parser_->get()[name]); }
   std::string Path() const { return std::string(parser_->get().target()); }
+
+  // Beast's own limit forgets the fields that it has parsed, so it is given only a whole head.
+  void AwaitHead() {
+    const std::string_view head(static_cast<const char*>(buffer_.data().data()),
+                                std::min<size_t>(buffer_.size(), kHeadBytes));
+    if (head.find("\r\n\r\n") != std::string_view::npos) {
+      return http::async_read_header(stream_, buffer_, *parser_, Then(&HttpSession::OnHead));
+    }
+    if (head.size() == kHeadBytes) return;
+    stream_.async_read_some(
+        buffer_.prepare(kHeadBytes),
+        [self = this->shared_from_this()](boost::beast::error_code error, size_t bytes) {
+          self->buffer_.commit(bytes);
+          if (!error) self->AwaitHead();
+        });
+  }
 
   void OnHead() {
     boost::beast::get_lowest_layer(stream_).expires_after(kBodyTime);
@@ -95,10 +111,7 @@ class HttpSession : public std::enable_shared_from_this<HttpSession<Stream>> {
 
   // Only bytes that have come count against the limit, so that to promise them takes up no room.
   void ReadBody() {
-    const size_t bytes = parser_->get().body().size();
-    if ((service_.body_bytes += bytes - std::exchange(counted_, bytes)) > kMostBodyBytes) {
-      return Reply(ConnectError(absl::ResourceExhaustedError("the server is busy: try later")));
-    }
+    if (!HasRoomFor(parser_->get().body().size())) return Reply(Busy());
     if (!parser_->is_done()) {
       return http::async_read_some(stream_, buffer_, *parser_, Then(&HttpSession::ReadBody));
     }
@@ -115,6 +128,10 @@ class HttpSession : public std::enable_shared_from_this<HttpSession<Stream>> {
 
   void Reply(HttpReply reply) {
     DropBody();
+    if (!HasRoomFor(reply.body.size())) {
+      DropBody();
+      reply = Busy();
+    }
     response_ = {};
     response_.version(parser_->get().version());
     response_.result(reply.status);
@@ -152,6 +169,17 @@ class HttpSession : public std::enable_shared_from_this<HttpSession<Stream>> {
     buffer_.clear();
     boost::beast::get_lowest_layer(stream_).async_read_some(buffer_.prepare(kReadBytes),
                                                             Then(&HttpSession::Discard));
+  }
+
+  static HttpReply Busy() {
+    return ConnectError(absl::ResourceExhaustedError("the server is busy: try later"));
+  }
+
+  // Counts this connection's one body. Small ones are bounded by the limit on connections, and
+  // always pass, so that stalled large ones cannot shut everybody out.
+  bool HasRoomFor(size_t bytes) {
+    if (bytes <= kReadBytes) return true;
+    return (service_.body_bytes += bytes - std::exchange(counted_, bytes)) <= kMostBodyBytes;
   }
 
   void DropBody() {

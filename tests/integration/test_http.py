@@ -4,13 +4,15 @@ import http.client
 import json
 import socket
 import ssl
-from contextlib import closing
+import time
+from contextlib import ExitStack, closing, suppress
 
 import pytest
 from collecting import stop
 from harness import PATIENCE, run
 from middleboxes import make_documented_certificates
-from wire import collection_pb
+from operating import eventually
+from wire import collection_pb, plan_pb
 
 SITE = "https://poll.example"
 CALLS = "/hushtally.v1.Collector/"
@@ -89,6 +91,43 @@ def test_bad_requests_are_refused_and_harm_nobody(collection):
     stop(server)
 
 
+def test_a_head_of_many_short_fields_is_limited_too(collection):
+    server = collection.start("--clients", 2, *HTTP)
+    with socket.create_connection(("127.0.0.1", port_of(server)), PATIENCE) as peer:
+        peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        with pytest.raises((ConnectionError, IndexError)):
+            peer.sendall(f"OPTIONS {CALLS}Submit HTTP/1.1\r\na".encode())
+            for _ in range(100):
+                peer.sendall(b":\r\na" * 100)
+                time.sleep(0.005)
+            peer.sendall(b":\r\n\r\n")
+            peer.recv(1)[0]
+    stop(server)
+
+
+def test_stalled_uploads_hold_up_only_large_messages(collection, tmp_path):
+    words = tmp_path / "words.txt"
+    words.write_text("".join(f"{i:0250}\n" for i in range(5_000)))
+    server = collection.start("--clients", 2, *HTTP, task=["--epsilon", 1, "--dictionary", words])
+    batch = plan_pb.BatchPlan.FromString(collection.offer().plan).batch_id
+    dictionary = collection_pb.BatchDictionaryRequest(batch_id=batch).SerializeToString()
+    head = f"POST {CALLS}Submit HTTP/1.1\r\nContent-Type: application/proto\r\n"
+    head += f"Content-Length: {2**20}\r\n\r\n"
+    with ExitStack() as stalled:
+
+        def stall_uploads_until_busy():
+            for _ in range(8):
+                peer = socket.create_connection(("127.0.0.1", port_of(server)), PATIENCE)
+                with suppress(ConnectionError):
+                    stalled.enter_context(peer).sendall(head.encode() + bytes(2**19))
+            return ask(server, "GetDictionary", dictionary)[0] == 429
+
+        eventually(stall_uploads_until_busy)
+        assert ask(server, "GetOffer")[0] == 200
+    eventually(lambda: ask(server, "GetDictionary", dictionary)[0] == 200)
+    stop(server)
+
+
 def test_it_has_the_servers_tls(collection, tmp_path):
     make_documented_certificates(tmp_path)
     tls = ["--tls-cert", tmp_path / "server.pem", "--tls-key", tmp_path / "server.key"]
@@ -105,6 +144,7 @@ def test_it_has_the_servers_tls(collection, tmp_path):
     ("flags", "cause"),
     [
         (["--http", "0.0.0.0:0"], "is not loopback"),
+        (["--http", "8080"], '--http: "8080" is not HOST:PORT'),
         (["--allow-origin", SITE], "--allow-origin needs --http"),
         (["--http", "127.0.0.1:0", "--allow-origin", SITE + "/poll"], "with no path"),
     ],

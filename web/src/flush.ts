@@ -1,3 +1,4 @@
+import { requireCryptography } from "./base/curve.js";
 import { HushtallyError } from "./base/errors.js";
 import { deliverKept } from "./deliver.js";
 import { FlushOptions, settle } from "./options.js";
@@ -8,7 +9,9 @@ import { inSession, needsStorage } from "./session.js";
  * the server has stored, and rejects if any is still kept or had to be dropped.
  */
 export async function flush(options: FlushOptions): Promise<number> {
-  return inSession(settle(options), async (session) => {
+  const settings = settle(options);
+  await requireCryptography();
+  return inSession(settings, async (session) => {
     if (!session.storage) throw needsStorage("flush");
     const { stored, undelivered, unanswered } = await deliverKept(session, session.storage);
     const problem = unanswered ?? undelivered.find((each) => each.kept) ?? undelivered.at(0);

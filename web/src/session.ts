@@ -1,4 +1,3 @@
-import { requireCryptography } from "./base/curve.js";
 import { asHushtallyError, HushtallyError } from "./base/errors.js";
 import { withDeadline } from "./net/deadline.js";
 import { Server } from "./net/server.js";
@@ -18,7 +17,6 @@ export async function inSession<T>(settings: Settings, work: (session: Session) 
   const { address, token } = settings;
   try {
     return await withDeadline(settings.timeout, settings.signal, async (signal) => {
-      await requireCryptography();
       const storage = settings.storage === undefined ? await browserStorage() : settings.storage;
       return work({ settings, server: { address, token, signal }, storage: storage ?? undefined });
     });

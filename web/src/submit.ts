@@ -1,3 +1,4 @@
+import { requireCryptography } from "./base/curve.js";
 import { asHushtallyError, HushtallyError } from "./base/errors.js";
 import { findBatch } from "./batch.js";
 import { deliver, deliverKept } from "./deliver.js";
@@ -75,6 +76,7 @@ export async function submit(
 ): Promise<Receipt> {
   const settings = settle(options);
   validIf(settings.holders.length > 0, "`holders` must have the key of a holder that you trust");
+  await requireCryptography();
   // Before the timeout starts, or a server that stalls could read off how long this took.
   const prepared = await prepare(items);
   return inSession(settings, async (session) => {

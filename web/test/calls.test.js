@@ -111,3 +111,11 @@ test("a dictionary is fetched in parts, once, and again if its copy is bad", asy
   await storage.update((await storage.keys())[0], (old) => old.subarray(1));
   assert.deepEqual(await calls(), [4, 5]);
 });
+
+test("an engine with no WebCrypto at all gets a clear error", async (context) => {
+  const server = await fakeServer(context);
+  const real = Object.getOwnPropertyDescriptor(globalThis, "crypto");
+  delete globalThis.crypto;
+  context.after(() => Object.defineProperty(globalThis, "crypto", real));
+  await fails(submit(1, server.options), "unsupported", /WebCrypto is missing/);
+});

@@ -102,3 +102,9 @@ test("encoding takes its slot, and work that overruns takes whole slots", async 
   const slow = () => new Promise((resolve) => setTimeout(resolve, 50));
   assert.ok((await timed(() => inSlot(40, slow))) >= 80);
 });
+
+test("texts that are too long for any plan crowd out no other", async () => {
+  const long = Array.from({ length: 40 }, (_, i) => `${i}`.padEnd(16_000, "x"));
+  const { texts, unusable, thinned } = await prepare([...long, "a"]);
+  assert.deepEqual([texts.map(({ plain }) => plain.text), unusable, thinned], [["a"], 40, 0]);
+});

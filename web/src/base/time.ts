@@ -1,4 +1,5 @@
 const SLICE_MS = 5;
+const SPIN_MS = 3;
 
 // There is one thread to share, however many calls are running.
 let sliceStart = 0;
@@ -37,12 +38,13 @@ export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void>
  */
 export async function inSlot<T>(milliseconds: number, work: () => Promise<T>): Promise<T> {
   const start = performance.now();
-  // Set before the work, so that the timer's rounding does not depend on it.
-  const end = sleep(milliseconds);
   try {
     return await work();
   } finally {
-    const taken = performance.now() - start;
-    await (taken < milliseconds ? end : sleep(milliseconds - (taken % milliseconds)));
+    const end = start + milliseconds * Math.floor(1 + (performance.now() - start) / milliseconds);
+    // A timer waits for whole milliseconds, and so would pass on the work's odd fraction of one.
+    const early = end - SPIN_MS - performance.now();
+    if (early > 0) await sleep(early);
+    while (performance.now() < end) continue;
   }
 }

@@ -4,7 +4,7 @@ import { hash } from "../base/hash.js";
 import { partitionPoint } from "../base/search.js";
 import { breathe } from "../base/time.js";
 import { DictionaryDomain } from "../plan/domain.js";
-import { MAX_ITEM_BYTES } from "./pick.js";
+import { MAX_ITEM_BYTES } from "./prepare.js";
 
 /** Gives an item's place, or the dictionary's size if it is not there. */
 export type Dictionary = (item: Uint8Array) => number;

@@ -3,9 +3,7 @@ import { sample } from "../base/random.js";
 import { partitionPoint } from "../base/search.js";
 import { compareDecimals, parseDecimal } from "../plan/decimal.js";
 import { Domain } from "../plan/domain.js";
-import { Prepared, Spelling } from "./prepare.js";
-
-export const MAX_ITEM_BYTES = 4096;
+import { MAX_ITEM_BYTES, Prepared, Spelling } from "./prepare.js";
 
 /** An item as a domain holds it. */
 export interface Member {

@@ -22,6 +22,7 @@ export interface Prepared {
   thinned: number;
 }
 
+export const MAX_ITEM_BYTES = 4096;
 const MAX_RAW_BYTES = 16_384;
 const MAX_TEXTS = 2048;
 const MAX_TOTAL_BYTES = 256 * 1024;
@@ -40,7 +41,9 @@ function readItem(item: unknown): string | undefined {
   if (!isWellFormed(raw)) return undefined;
   const text = canonicalText(raw, false);
   if (!text) throw new HushtallyError("invalid", "an item is empty; [] is no item");
-  return text;
+  // One that no plan can take must not crowd out the others when they are thinned.
+  const fits = (form: string) => toUtf8(form).length <= MAX_ITEM_BYTES;
+  return fits(text) || fits(canonicalText(text, true)) ? text : undefined;
 }
 
 export async function prepare(items: Item | readonly Item[]): Promise<Prepared> {
