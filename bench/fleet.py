@@ -215,11 +215,12 @@ def slowed(run: Run) -> Iterator[None]:
         throttler.join()
 
 
-def flood(reports: int, rate: float) -> float:
+def flood(reports: int, rate: float, connections: int) -> float:
     """The reports that the server stores in a second."""
     with ExitStack() as stack:
         fleet = Fleet(stack, 1_000_000, on_postgres=False)
-        sender = fleet.start(BIN / "flood", fleet.address, reports, rate, stdout=subprocess.PIPE)
+        command = [BIN / "flood", fleet.address, reports, rate, connections]
+        sender = fleet.start(*command, stdout=subprocess.PIPE)
         sender.wait_for("(ready)")
         with slowed(fleet.replicas[0]):
             start = time.monotonic()
@@ -241,6 +242,8 @@ def flood(reports: int, rate: float) -> float:
 
 def overload() -> None:
     print("overload:")
-    capacity = flood(40_000, 0)
-    stored = flood(round(3 * capacity * 20), 3 * capacity)
-    print(f"  at three times its capacity it stores {stored / capacity:.0%} of that")
+    capacity = flood(40_000, 0, 16)
+    for connections in (16, 1_000):
+        stored = flood(round(3 * capacity * 40), 3 * capacity, connections)
+        print(f"    at three times its capacity, on {connections:,} connections,", end=" ")
+        print(f"it stores {stored / capacity:.0%} of that")

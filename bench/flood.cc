@@ -1,7 +1,7 @@
 // Offers a collection real reports at a fixed rate, whatever it answers, and never sends one again.
 // It makes them first, and then waits for a line on standard input. With a RATE of 0 it keeps 512
 // calls open instead. It prints as JSON how the calls ended.
-//   flood HOST:PORT REPORTS RATE
+//   flood HOST:PORT REPORTS RATE CONNECTIONS
 #include <future>
 #include <iostream>
 #include <semaphore>
@@ -15,7 +15,6 @@
 namespace hushtally {
 namespace {
 
-constexpr size_t kFloodConnections = 16;
 constexpr std::chrono::seconds kFloodTimeout{5};  // As a client's first try has.
 
 absl::StatusOr<std::vector<Request>> MakeReports(Connection& connection, size_t count) {
@@ -39,11 +38,13 @@ absl::StatusOr<std::vector<Request>> MakeReports(Connection& connection, size_t 
 absl::Status Flood(std::span<char*> args) {
   uint32_t count = 0;
   double rate = 0;
-  if (args.size() != 4 || !absl::SimpleAtoi(args[2], &count) || !absl::SimpleAtod(args[3], &rate)) {
-    return Invalid("usage: flood HOST:PORT REPORTS RATE");
+  uint32_t sockets = 0;
+  if (args.size() != 5 || !absl::SimpleAtoi(args[2], &count) || !absl::SimpleAtod(args[3], &rate) ||
+      !absl::SimpleAtoi(args[4], &sockets) || sockets == 0) {
+    return Invalid("usage: flood HOST:PORT REPORTS RATE CONNECTIONS");
   }
   ConfigureProcess();
-  std::vector<std::unique_ptr<Connection>> connections(kFloodConnections);
+  std::vector<std::unique_ptr<Connection>> connections(sockets);
   for (std::unique_ptr<Connection>& connection : connections) {
     HT_ASSIGN_OR_RETURN(connection, Connection::Open({.address = args[1]}));
   }
@@ -58,8 +59,8 @@ absl::Status Flood(std::span<char*> args) {
   for (uint32_t i = 0; i < count; ++i) {
     if (rate > 0) std::this_thread::sleep_until(start + std::chrono::duration<double>(i / rate));
     room.acquire();
-    connections[i % kFloodConnections]->Start(reports[i], kFloodTimeout, calls[i],
-                                              [&room] { room.release(); });
+    connections[i % sockets]->Start(reports[i], kFloodTimeout, calls[i],
+                                    [&room] { room.release(); });
   }
   const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
   std::cerr << "sent\n";
@@ -67,8 +68,10 @@ absl::Status Flood(std::span<char*> args) {
   std::map<absl::StatusCode, uint32_t> endings;
   for (const auto& call : calls) ++endings[call->TakeReply().status().code()];
   std::cout << "{\"seconds\": " << took.count()
-            << ", \"stored\": " << endings[absl::StatusCode::kOk]
-            << ", \"later\": " << endings[absl::StatusCode::kResourceExhausted] << "}\n";
+            << ", \"stored\": " << endings[absl::StatusCode::kOk] << ", \"later\": "
+            << endings[absl::StatusCode::kResourceExhausted] +
+                   endings[absl::StatusCode::kUnavailable]
+            << "}\n";
   return absl::OkStatus();
 }
 

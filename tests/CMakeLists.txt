@@ -40,6 +40,7 @@ add_subdirectory(fuzz)
 if(NOT HUSHTALLY_CORE_ONLY)
   hushtally_unit_test(client/rpc hushtally_client_rpc hushtally_client_core hushtally_server_core)
   hushtally_unit_test(client/storage hushtally_client_storage)
+  hushtally_unit_test(server/rpc hushtally_server_rpc hushtally_stubs)
   hushtally_unit_test(server/storage hushtally_server_storage)
   hushtally_unit_test(collection hushtally_simulation hushtally_holder_link hushtally_holder_storage
                       hushtally_server_storage)

@@ -80,9 +80,10 @@ RpcService ServiceOf(Collector& collector) {
   return {.service = std::make_shared<CollectorService>(collector),
           .name = "hushtally.v1.Collector",
           .message_bytes = kMaxCollectionMessageBytes + kMaxEnvelopeBytes,
-          .calls = 256,
+          .calls = 64,
           .call_bytes = 64 << 20,
-          .connections = static_cast<uint32_t>(collector.options().holders.size()) + 1};
+          .connections = static_cast<uint32_t>(collector.options().holders.size()) + 1,
+          .sheds_load = true};
 }
 
 }  // namespace hushtally

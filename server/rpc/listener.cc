@@ -4,13 +4,11 @@
 #include <netdb.h>
 #include <netinet/tcp.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <climits>
 #include <cstring>
-#include <unordered_map>
 
 #include "system/process.h"
 
@@ -32,33 +30,6 @@ int DescriptorCeiling() {
   }
   return ceiling;
 }
-
-// Counts open connections. gRPC closes them without a word, so each is known by its inode.
-class ConnectionCount {
- public:
-  // Counts `connection`, unless `most` are open already.
-  bool Admit(int connection, uint64_t most) {
-    inodes_.erase(connection);
-    const auto now = std::chrono::steady_clock::now();
-    if (inodes_.size() >= most && now >= next_sweep_) {
-      std::erase_if(inodes_, [](const auto& open) { return InodeOf(open.first) != open.second; });
-      // A flood of connections must not keep this thread sweeping.
-      next_sweep_ = now + inodes_.size() * std::chrono::microseconds(10);
-    }
-    if (inodes_.size() >= most) return false;
-    inodes_[connection] = InodeOf(connection);
-    return true;
-  }
-
- private:
-  static ino_t InodeOf(int descriptor) {
-    struct stat facts {};
-    return fstat(descriptor, &facts) == 0 && S_ISSOCK(facts.st_mode) ? facts.st_ino : 0;
-  }
-
-  std::unordered_map<int, ino_t> inodes_;
-  std::chrono::steady_clock::time_point next_sweep_;
-};
 
 void SwitchOn(int socket, int level, int option) {
   const int on = 1;
@@ -117,14 +88,12 @@ uint16_t Listener::port() const {
 void Listener::Start(std::optional<uint32_t> max_connections, std::function<void(int, int)> take) {
   thread_ = std::jthread([this, max_connections, ceiling = DescriptorCeiling(),
                           take = std::move(take)](const std::stop_token& stop) {
-    ConnectionCount count;
+    const uint64_t most = max_connections.value_or(UINT32_MAX) + kSpareConnections;
     while (!stop.stop_requested()) {
       const int connection = accept4(socket_, nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC);
       if (connection < 0) {
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
-      } else if (connection >= ceiling ||
-                 (max_connections &&
-                  !count.Admit(connection, *max_connections + kSpareConnections))) {
+      } else if (connection >= ceiling || !connections_->Admit(connection, most)) {
         close(connection);
       } else {
         SwitchOn(connection, IPPROTO_TCP, TCP_NODELAY);

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "common/base/address.h"
+#include "server/rpc/open_connections.h"
 
 namespace hushtally {
 
@@ -24,6 +25,7 @@ class Listener {
   ~Listener();
 
   uint16_t port() const;
+  const std::shared_ptr<OpenConnections>& connections() const { return connections_; }
 
   // Hands each connection's descriptor to `take`, from a thread of its own. Connections beyond
   // about `max_connections`, or that would leave the process short of descriptors, are closed at
@@ -35,6 +37,7 @@ class Listener {
   explicit Listener(int socket) : socket_(socket) {}
 
   int socket_;
+  std::shared_ptr<OpenConnections> connections_ = std::make_shared<OpenConnections>();
   std::jthread thread_;
 };
 

@@ -5,6 +5,7 @@
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/impl/service_type.h>
 
+#include "server/rpc/backlog.h"
 #include "server/rpc/certificate.h"
 #include "server/rpc/listener.h"
 #include "system/process.h"
@@ -96,6 +97,12 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcService& se
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   SetLimits(service, builder);
+  Backlog* backlog = nullptr;
+  if (service.sheds_load) {
+    auto owned = std::make_unique<Backlog>(self->listener_->connections());
+    backlog = owned.get();
+    builder.SetContextAllocator(std::move(owned));
+  }
   self->service_ = service.service;
   builder.RegisterService(self->service_.get());
   self->acceptor_ = builder.experimental().AddExternalConnectionAcceptor(
@@ -106,7 +113,8 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcService& se
   self->server_->GetHealthCheckService()->SetServingStatus(service.name, true);
 
   self->listener_->Start(
-      listening.max_connections, [&acceptor = *self->acceptor_](int listener, int socket) {
+      listening.max_connections, [&acceptor = *self->acceptor_, backlog](int listener, int socket) {
+        if (backlog != nullptr) backlog->AwaitRoom();
         grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
         connection.listener_fd = listener;
         connection.fd = socket;
