@@ -61,9 +61,10 @@ spec:
             grpc: {port: 7465, service: hushtally.v1.Collector}
             periodSeconds: 5
             timeoutSeconds: 5
-          # It stays healthy while the database is away, since a restart would not help.
+          # It stays healthy while the database is away, since a restart would not help. Nor
+          # would it help a crowded replica, which leaves new gRPC connections waiting.
           livenessProbe:
-            grpc: {port: 7465}
+            httpGet: {port: metrics, path: /metrics}
             timeoutSeconds: 5
             failureThreshold: 6
           lifecycle:

@@ -17,6 +17,8 @@ services:
     image: ${HAPROXY_IMAGE:-haproxy:3.2}
     user: haproxy
     entrypoint: [haproxy, -W, -db, -f, /haproxy.cfg]
+    environment:
+      REPLICA_CALLS: ${REPLICA_CALLS:-900}
     stop_signal: SIGUSR1
     configs: [haproxy.cfg]
     secrets: [tls.pem]
@@ -52,8 +54,8 @@ services:
     networks: [replicas, database]
     stop_grace_period: 30s
     healthcheck:
-      # A gRPC server speaks first, with a frame whose header has 9 bytes.
-      test: [CMD, bash, -c, "(($$(head -c 9 </dev/tcp/127.0.0.1/7465 | wc -c) == 9))"]
+      # It must listen, but a crowded replica leaves new connections waiting. So the metrics answer.
+      test: [CMD, bash, -c, ": </dev/tcp/127.0.0.1/7465 && exec 3<>/dev/tcp/127.0.0.1/9465 && printf 'GET /metrics HTTP/1.0\\r\\n\\r\\n' >&3 && grep -q ' 200 ' <&3"]
       interval: 3s
       timeout: 5s
       retries: 5

@@ -34,6 +34,8 @@ bool OpenConnections::Admit(int connection, uint64_t most) {
 void OpenConnections::HangUp() {
   const std::lock_guard lock(mutex_);
   for (const auto& [connection, inode] : std::exchange(inodes_, {})) {
+    // Closing a copy of another file would drop its locks.
+    if (InodeOf(connection) != inode) continue;
     // The number may go to another file at any moment, but that of a copy cannot.
     const int copy = fcntl(connection, F_DUPFD_CLOEXEC, 0);
     if (copy < 0) continue;
