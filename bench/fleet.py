@@ -175,7 +175,7 @@ def run_batch(reports: int, on_postgres: bool, faults: bool = False, cells: int 
             print(
                 f"    bytes a report: log {log / reports:,.0f}, table of keys {size / reports:,.0f}"
             )
-        return sum(parts.values())
+    return sum(parts.values())
 
 
 def end_to_end() -> None:

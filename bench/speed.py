@@ -160,9 +160,8 @@ def compare_report(buckets: int, cap: int, theirs: dict[str, float]) -> None:
     shares = (f"1/{theirs[name] / ours[name]:.1f}" for name in ("client", "server", "bytes_up"))
     print("    of Prio's:", ", ".join(shares))
     for holders in (1, 2):
-        print(
-            f"    with {holders} holder(s), a count's error is {error_of(buckets, cap, holders):.1f}"
-        )
+        error = error_of(buckets, cap, holders)
+        print(f"    with {holders} holder(s), a count's error is {error:.1f}")
 
 
 def error_of(buckets: int, cap: int, holders: int) -> float:
