@@ -60,7 +60,7 @@ HeldItems::HeldItems(std::span<const std::string> texts, Random& random) {
       }
     }
     std::ranges::sort(items);
-    items.erase(std::ranges::unique(items).begin(), items.end());
+    items.erase(std::unique(items.begin(), items.end()), items.end());
     const size_t all = items.size();
     KeepAtRandom(items, kMostWeighed, random);
     while (BytesOf(items) > kMostWeighedBytes) KeepAtRandom(items, items.size() * 7 / 8, random);

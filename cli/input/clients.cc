@@ -46,7 +46,7 @@ class ClientGatherer {
   Baskets Finish() && {
     for (std::vector<std::string>& items : named_) {
       std::ranges::sort(items);
-      items.erase(std::ranges::unique(items).begin(), items.end());
+      items.erase(std::unique(items.begin(), items.end()), items.end());
       baskets_.Add(std::exchange(items, {}));
     }
     return std::move(baskets_);

@@ -40,7 +40,7 @@ std::string RoundTerms(const Result& result) {
       "counts.");
 }
 
-std::string BatchTerms(const Result& result) {
+std::string TermsOfBatches(const Result& result) {
   const bool sole = std::ranges::all_of(result.tallies, [](const Tally& tally) {
     return tally.batch() == nullptr || tally.batch()->plan.holders.size() == 1;
   });
@@ -63,8 +63,9 @@ std::string GuaranteeSection(const Result& result, const Summary& summary) {
       Paragraph(absl::StrCat("The server saw only masked ", rounds ? "uploads" : "reports",
                              ", and learned only their sum. ", PrivacyText(summary, rounds))),
       rounds ? Paragraph((both ? "For rounds, this " : "This ") + RoundTerms(result)) : "",
-      summary.batches > 0 ? Paragraph((both ? "For batches, this " : "This ") + BatchTerms(result))
-                          : "");
+      summary.batches > 0
+          ? Paragraph((both ? "For batches, this " : "This ") + TermsOfBatches(result))
+          : "");
 }
 
 }  // namespace hushtally

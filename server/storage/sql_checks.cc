@@ -180,7 +180,7 @@ absl::Status SqlStore::FinishCheck(
     HT_ASSIGN_OR_RETURN(const std::string keys, LockKeysOf(sql, check));
     if (keys.empty()) return absl::OkStatus();
     HT_ASSIGN_OR_RETURN(const int64_t shard, LockShard(sql, check, sum));
-    const absl::Status changed =
+    absl::Status changed =
         absl::DataLossError("the waiting reports changed while they were being checked");
     std::string_view rest = keys;
     int64_t accepted = 0;
