@@ -19,8 +19,9 @@ SearchProgress ProgressTo(const Log& log) {
   return [&log, last = std::optional<Clock::time_point>()](size_t found, double count) mutable {
     if (last && Clock::now() < *last + std::chrono::seconds(1)) return;
     last = Clock::now();
-    log.Info("searching for strings with a count of about ", Grouped(std::llround(count)), ": ",
-             Grouped(found), " found so far");
+    log.Info("searching for strings with a count of about ",
+             Grouped(static_cast<uint64_t>(std::llround(count))), ": ", Grouped(found),
+             " found so far");
   };
 }
 

@@ -44,7 +44,9 @@ absl::Status CollectColumn(const Header& header, const ItemLayout& layout, Recor
                            ItemCollector& items, Notes& notes) {
   HT_ASSIGN_OR_RETURN(const std::optional<size_t> side_column, FindSideColumn(header, layout));
   items.SetDelimiter(header.delimiter);
-  RepeatWatch watch(header.names, header.names[header.column]);
+  // A column that is given by number may lie past the end of a short header.
+  RepeatWatch watch(header.names,
+                    header.column < header.names.size() ? header.names[header.column] : "");
   const size_t watched = watch.column().value_or(SIZE_MAX);
   const bool has_names = header.body.line() > header.line || header.body.done();
   for (size_t line = 1; line < header.line; ++line) {
@@ -114,7 +116,7 @@ absl::Status CollectOtherColumn(RecordStream& rows, const ItemLayout& layout, It
                                 Notes& notes) {
   const std::string_view start = rows.reader().rest();
   HT_ASSIGN_OR_RETURN(std::optional<Header> header, FindHeader(start, layout.side_column, notes));
-  if (!header || header->names.size() != 2) {
+  if (!header || header->names.size() != 2 || header->column > 1) {
     return Invalid(header ? "name the items' column with --column: "
                           : absl::StrCat("no column is named \"", layout.side_column, "\" (",
                                          layout.side_flag, "): "),

@@ -61,7 +61,8 @@ std::string WithDollars(std::string_view sql) {
   int bare = 0;
   for (size_t i = 0; i < sql.size(); ++i) {
     text += sql[i] == '?' ? '$' : sql[i];
-    if (sql[i] == '?' && (i + 1 == sql.size() || !absl::ascii_isdigit(sql[i + 1]))) {
+    if (sql[i] == '?' &&
+        (i + 1 == sql.size() || !absl::ascii_isdigit(static_cast<unsigned char>(sql[i + 1])))) {
       absl::StrAppend(&text, ++bare);
     }
   }

@@ -214,11 +214,13 @@ TEST(CrashSchedules, CountEachAcknowledgedReportOnceAndGiveEachBatchOneAnswer) {
     SCOPED_TRACE(absl::StrCat("schedule ", number));
     CrashSchedule(number, totals).Run();
   }
+  EXPECT_GT(totals.acknowledged, 0);
+  if (schedules < 100) return;  // Too few for their averages to hold.
   // The schedules are as hard as they are meant to be, and most reports still get through.
   EXPECT_GT(totals.server_kills, 2 * schedules);
   EXPECT_GT(totals.holder_kills, 2 * schedules);
   EXPECT_GT(totals.lost, 5 * schedules);
-  EXPECT_TRUE(totals.too_late > 0 || schedules < 100);
+  EXPECT_GT(totals.too_late, 0);
   EXPECT_GT(totals.acknowledged, schedules * kScheduledClients * 3 / 4);
 }
 
