@@ -26,7 +26,7 @@ def test_no_message_of_the_core_names_a_flag():
 def test_each_setting_that_is_named_is_known_and_has_a_flag():
     named = {name for _, text in string_literals() for name in re.findall(r"`(\w+)`", text)}
     # Address::Parse puts these between backticks itself.
-    named |= {"listen", "metrics", "server"}
+    named |= {"listen", "metrics", "server"} & {text.strip('"') for _, text in string_literals()}
     assert named == known_settings()
     helps = "".join(run(command, "--help").stdout for command in SUBCOMMANDS)
     assert named <= {flag.replace("-", "_") for flag in re.findall(r"--([\w-]+)", helps)}

@@ -208,19 +208,18 @@ class CrashSchedule : MemoryCollection {
 };
 
 TEST(CrashSchedules, CountEachAcknowledgedReportOnceAndGiveEachBatchOneAnswer) {
-  const uint64_t schedules = TestDatabase::postgres() != nullptr ? kSchedules / 25 : kSchedules;
+  // PostgreSQL is slower, but the averages below need this many, under a sanitizer too.
+  const uint64_t schedules = TestDatabase::postgres() != nullptr ? 40 : kSchedules;
   CrashTotals totals;
   for (uint64_t number = 0; number < schedules && !HasFailure(); ++number) {
     SCOPED_TRACE(absl::StrCat("schedule ", number));
     CrashSchedule(number, totals).Run();
   }
-  EXPECT_GT(totals.acknowledged, 0);
-  if (schedules < 100) return;  // Too few for their averages to hold.
   // The schedules are as hard as they are meant to be, and most reports still get through.
   EXPECT_GT(totals.server_kills, 2 * schedules);
   EXPECT_GT(totals.holder_kills, 2 * schedules);
   EXPECT_GT(totals.lost, 5 * schedules);
-  EXPECT_GT(totals.too_late, 0);
+  EXPECT_TRUE(totals.too_late > 0 || schedules < 100);
   EXPECT_GT(totals.acknowledged, schedules * kScheduledClients * 3 / 4);
 }
 
